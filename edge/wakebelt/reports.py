@@ -1,0 +1,114 @@
+"""What comes out of the core. Each report is the payload of one MQTT topic."""
+
+from typing import Literal, Self
+
+import msgspec
+from msgspec import UNSET, UnsetType
+
+from wakebelt.samples import SensorState
+
+SCHEMA = 1
+
+Level = Literal["learning", "awake", "tiring", "drowsy", "unknown"]
+Severity = Literal["warning", "critical"]
+AlertKind = Literal[
+    "drowsiness",
+    "microsleep",
+    "unresponsive",
+    "distraction",
+    "low_spo2",
+    "heart_rate",
+    "no_breathing",
+    "sensor_fault",
+]
+Evidence = dict[str, float | str | list[str]]
+
+
+class Measure(msgspec.Struct, frozen=True, omit_defaults=True):
+    """A value with its quality (0 to 1) and source, or no value and the reason why."""
+
+    value: float | None
+    quality: float
+    source: str | None = None
+    reason: str | None = None
+
+    @classmethod
+    def known(cls, value: float, quality: float, source: str, digits: int = 1) -> Self:
+        return cls(round(float(value), digits), round(float(quality), 2), source)
+
+    @classmethod
+    def unknown(cls, reason: str) -> Self:
+        return cls(None, 0.0, reason=reason)
+
+
+NO_SENSOR = Measure.unknown("no_sensor")
+
+
+class Drowsiness(msgspec.Struct, frozen=True, omit_defaults=True):
+    """A measure from 0 (alert) to 1 (drowsy), with its level."""
+
+    value: float | None
+    quality: float
+    level: Level
+    source: str | None = None
+    reason: str | None = None
+
+
+class Event(msgspec.Struct, frozen=True):
+    """One breath, beat, blink or yawn, reported once it has ended. `t` is its start."""
+
+    kind: Literal["breath", "beat", "blink", "yawn"]
+    t: float
+    duration: float
+
+
+class Stamped(msgspec.Struct, frozen=True, kw_only=True):
+    """Whose report this is, and when. The core has no clock, so the service fills in `time`."""
+
+    schema: int = SCHEMA
+    vehicle: str
+    trip: str
+    t: float
+    time: str | None = None
+
+
+class Metrics(Stamped, frozen=True, kw_only=True):
+    """Every measure, at one whole second."""
+
+    respiratory_rate: Measure = NO_SENSOR
+    heart_rate: Measure = NO_SENSOR
+    spo2: Measure = NO_SENSOR
+    hrv_rmssd: Measure = NO_SENSOR
+    perclos: Measure = NO_SENSOR
+    blink_rate: Measure = NO_SENSOR
+    drowsiness: Drowsiness
+
+
+class Alert(Stamped, frozen=True, kw_only=True):
+    """One step of an episode, which keeps its `id` from `raised` to `cleared`."""
+
+    id: str
+    seq: int
+    kind: AlertKind
+    state: Literal["raised", "cleared"]
+    severity: Severity
+    message: str
+    evidence: Evidence
+
+
+class SensorStatus(msgspec.Struct, frozen=True, omit_defaults=True):
+    state: SensorState
+    reason: str | None = None
+    detail: dict[str, int | float | str] | UnsetType = UNSET
+
+
+class Status(Stamped, frozen=True, kw_only=True):
+    """The service, its sensors and the alerts that are still open."""
+
+    state: Literal["online", "stopped", "offline"]
+    version: str
+    sensors: dict[str, SensorStatus]
+    alerts: list[Alert]
+
+
+Report = Metrics | Alert | Event | Status

@@ -1,0 +1,80 @@
+"""What goes into the core. Every time is in seconds since the trip began."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Samples:
+    """A block of rows: times, and one array of the same length per signal. NaN is a missing sample."""
+
+    t: Floats
+    signals: Mapping[str, Floats]
+
+    def __len__(self) -> int:
+        return len(self.t)
+
+    def __getitem__(self, rows: slice | Mask) -> "Samples":
+        return Samples(self.t[rows], {name: values[rows] for name, values in self.signals.items()})
+
+    def by_second(self) -> Iterator["Samples"]:
+        """The rows, cut at each whole second."""
+        if not len(self):
+            return
+        if int(self.t[0]) == int(self.t[-1]):
+            yield self
+            return
+        cuts = (np.flatnonzero(np.diff(np.floor(self.t))) + 1).tolist()
+        for start, stop in zip([0, *cuts], [*cuts, len(self)], strict=True):
+            yield self[start:stop]
+
+
+@dataclass(frozen=True, slots=True)
+class Tick:
+    """Time has passed, whether or not any sensor spoke."""
+
+    t: float
+
+
+SensorState = Literal["ok", "degraded", "fault"]
+
+
+@dataclass(frozen=True, slots=True)
+class Health:
+    """A sensor's own account of itself, valid until its next one.
+
+    `degraded` means that the device works but yields less than it should (one dead coil, no face).
+    `fault` means that it yields nothing. `reason` is a short code and `detail` holds counters and notes.
+    """
+
+    t: float
+    sensor: str
+    state: SensorState
+    reason: str | None = None
+    detail: Mapping[str, int | float | str] = field(default_factory=dict)
+
+
+Input = Samples | Tick | Health
+
+
+def gather(blocks: Iterable[Samples], *names: str) -> tuple[Floats, Floats]:
+    """The rows that hold all the named signals: their times, and their values with one row per name."""
+    parts = [
+        np.array([block.t, *(block.signals[name] for name in names)])
+        for block in blocks
+        if all(name in block.signals for name in names)
+    ]
+    if not parts:
+        return np.empty(0), np.empty((len(names), 0))
+    table = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
+    known = np.isfinite(table)
+    if not known.all():
+        table = table[:, known.all(axis=0)]
+    return table[0], table[1:]

@@ -1,0 +1,1 @@
+"""Drivers for the devices. Each is a `Sensor`."""
