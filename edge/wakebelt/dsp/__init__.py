@@ -1,0 +1,1 @@
+"""Causal streaming filters with explicit state, in floating and in fixed point."""
