@@ -1,0 +1,1 @@
+"""From each sensor's evidence to one explained drowsiness score."""
