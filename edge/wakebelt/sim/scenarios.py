@@ -1,0 +1,37 @@
+"""The drives that can be simulated. Times are in seconds, and the last state of each lasts for ever."""
+
+from dataclasses import dataclass
+
+from wakebelt.sim.timeline import NEVER, Curve, Span
+
+AWAKE_RATE = Curve((0, 16))
+AWAKE_UNEVENNESS = Curve((0, 0.07))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """What happens, and when. The defaults are an alert driver and sound hardware."""
+
+    description: str
+    breaths_per_min: Curve = AWAKE_RATE
+    unevenness: Curve = AWAKE_UNEVENNESS
+    """How far a breath comes early or late, in breaths."""
+    unbuckled: Span = NEVER
+    last_board_unpowered: Span = NEVER
+    first_coil_broken: Span = NEVER
+
+
+SCENARIOS = {
+    "awake": Scenario(description="An alert driver, breathing about 16 times a minute"),
+    "drowsy": Scenario(
+        description="Alert for 7 minutes; then breathing slows by a quarter and turns uneven",
+        breaths_per_min=Curve((420, 16), (480, 12)),
+        unevenness=Curve((420, 0.07), (480, 0.17)),
+    ),
+    "unbuckled": Scenario(description="The belt comes off after 90 s", unbuckled=Span(90)),
+    "sensor_fault": Scenario(
+        description="A board has no power from 20 s to 60 s, and a coil breaks at 120 s",
+        last_board_unpowered=Span(20, 60),
+        first_coil_broken=Span(120),
+    ),
+}
