@@ -9,6 +9,7 @@ from wakebelt.settings_belt import BeltSettings
 from wakebelt.sim import SCENARIOS, Person, virtual_buses
 
 RETRY_S = 1.0
+DRIVE = {"coil_1": 20, "coil_2": 21, "coil_3": 23, "coil_4": 19}  # what suits the virtual coils
 
 
 class Rig:
@@ -26,11 +27,11 @@ class Rig:
     def sleep(self, seconds):
         self.now += seconds
 
-    def run(self, seconds):
+    def run(self, seconds, lateness=lambda: 0.0):
         end = self.now + seconds
         while self._due[board := min(self._due, key=self._due.get)] <= end:
             self.now = max(self.now, self._due[board])
-            self._due[board] = self.now + self._serve(board)
+            self._due[board] = self.now + self._serve(board) + lateness()
         self.now = end
         return self
 

@@ -3,6 +3,7 @@
 It shares no constant with the driver, so that a mistake in one shows up against the other.
 """
 
+import math
 from collections import deque
 from collections.abc import Sequence
 from typing import Protocol
@@ -20,7 +21,7 @@ UNDER, OVER, WATCHDOG, HIGH, LOW, ZERO_COUNT = (1 << bit for bit in range(13, 7,
 FULL_SCALE = 0x0FFF_FFFF
 DEGLITCH_HZ = {1: 1e6, 4: 3.3e6, 5: 10e6}
 WAKE_S = 0.38e-3
-VOLTS_PER_OHM = [1.273 * 16e-6 * (1563 / 16) ** (step / 31) for step in range(32)]  # 4/π times the current
+VOLTS_PER_OHM = [4 / math.pi * 16e-6 * math.pow(1563 / 16, step / 31) for step in range(32)]  # by IDRIVE
 STOP_V, LOW_V, HIGH_V = 0.3, 1.2, 1.8
 
 
@@ -50,6 +51,7 @@ class VirtualLdc1612:
         """Conversions that were never read."""
         self._clock = clock
         self._addressed = 0.0
+        self._status = self._unread = 0
         self.reset()
 
     def reset(self) -> None:
@@ -98,7 +100,7 @@ class VirtualLdc1612:
         self._words, self._latched = [0] * 4, [0] * 4
         self._status = self._unread = self._turn = 0
         self._sequence: list[tuple[int, float, float]] = []  # channel, its time, its counts per Hz
-        self._due = float("inf")
+        self._due = math.inf
 
     def _wake(self) -> None:
         config, mux = self.registers[CONFIG], self.registers[MUX_CONFIG]

@@ -1,8 +1,9 @@
 """One board as a `Sensor`: it sets the chip up, reads it, calibrates it and rides out its faults."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import Future
+from functools import partial
 from itertools import count, islice
 from threading import Lock
 
@@ -19,10 +20,12 @@ from wakebelt.settings_belt import BeltSettings, BoardSettings
 
 POLL_SHARE = 0.8  # of the time that a result lasts; the rest is for a thread that wakes late
 MIN_WAIT_S = 0.0005
-BATCH_S = 0.15
+BATCH_S = 0.16  # the age at which a row is handed on, with all that came after it
+OPEN_ATTEMPTS = 3
 SEARCH_S = 0.1  # for the chip to find its drive currents, on top of two scans
 STALL_PERIODS = 3
 GIVE_UP_S = 1.5  # of no conversions; until then, faults are retried in place
+HOST_STALL_S = 0.25  # a longer wait between polls is not the chip's fault, and is not held against it
 
 
 class Board:
@@ -46,14 +49,15 @@ class Board:
         self.place = place(wiring)
         self._wiring = wiring
         self._clock = clock
-        self._connect = lambda: Chip(Link(wiring, open_bus, bus_lock), plan, self.place)
+        self._plan = plan
+        self._connect = partial(Link, wiring, open_bus, bus_lock)
         self._scan = Scan(plan, coils)
         self._checks = Checks(name, coils, plan.hz_per_count)
         self._drive = Drive(name, coils)
         self._chip: Chip | None = None
         self._step = self._start
         self._bus_error: OSError | None = None
-        self._polled = self._started = self._heard = self._handed_on = 0.0
+        self._polled = self._started = self._silent_s = 0.0
 
     @property
     def wait_s(self) -> float:
@@ -68,44 +72,49 @@ class Board:
         self._drive.use(currents)
 
     def open(self) -> None:
-        self._chip = self._connect()
-        self._polled = self._heard = self._handed_on = self._clock()
-        self._bus_error = None
+        self._chip = Chip(self._connect(), self._plan, self.place)
+        self._polled, self._silent_s = self._clock(), 0.0
         self._checks.restart()
-        try:
-            self._chip.check_identity()
-            self._start(self._chip)
-        except OSError as error:
-            self._checks.counts["bus_errors"] += 1
-            raise explain(error, self._wiring) from error
-        self._drive.open()
+        for _ in range(OPEN_ATTEMPTS):
+            self._attempt(self._greet, self._chip)
+            if not self._bus_error:
+                self._drive.open()
+                return
+        raise self._failure()
 
     def poll(self) -> list[Samples | Health]:
         if self._chip is None:
             raise SensorError("closed", f"{self.name} is not open")
-        now = self._polled = self._clock()
-        try:
-            if self._bus_error:
-                self._chip.flush()
-            self._step(self._chip)
-            self._bus_error = None
-        except OSError as error:
-            self._checks.counts["bus_errors"] += 1
-            self._bus_error = error
-        if now - self._heard > GIVE_UP_S:
+        now = self._clock()
+        self._silent_s += min(now - self._polled, HOST_STALL_S)
+        self._polled = now
+        self._attempt(self._step, self._chip)
+        if self._silent_s > GIVE_UP_S:
             raise self._failure()
-        if now - self._handed_on < BATCH_S or (samples := self._scan.take()) is None:
+        if (samples := self._scan.take(due=now - BATCH_S)) is None:
             return []
-        self._handed_on = now
         health = self._checks.health(now)
         return [samples, health] if health else [samples]
 
     def close(self) -> None:
         self._drive.close()
-        self._scan.take()  # stale by the time that the board is back
         if self._chip:
             self._chip.close()
             self._chip = None
+
+    def _attempt(self, step: Callable[[Chip], None], chip: Chip) -> None:
+        try:
+            if self._bus_error:
+                chip.flush()
+            step(chip)
+            self._bus_error = None
+        except OSError as error:
+            self._checks.counts["bus_errors"] += 1
+            self._bus_error = error
+
+    def _greet(self, chip: Chip) -> None:
+        chip.check_identity()
+        self._start(chip)
 
     def _start(self, chip: Chip) -> None:
         self._step = self._start
@@ -125,7 +134,7 @@ class Board:
         else:
             self._drive.finish_search(found)
             if found:
-                self._heard = self._polled
+                self._silent_s = 0.0
         self._start(chip)
 
     def _read(self, chip: Chip) -> None:
@@ -134,10 +143,10 @@ class Board:
         if status & reg.STATUS_ERRORS:
             checks.count_flags(status, reg.STATUS_FLAGS)
         if words:
-            self._heard = self._clock()
+            self._silent_s = 0.0
             values = {channel: checks.frequency(channel, word) for channel, word in words.items()}
-            checks.counts["missed"] += self._scan.add(self._heard, values)
-        elif self._polled - self._heard > STALL_PERIODS * self._scan.period_s and chip.has_reset():
+            checks.counts["missed"] += self._scan.add(self._clock(), values)
+        elif self._silent_s > STALL_PERIODS * self._scan.period_s and chip.has_reset():
             checks.counts["resets"] += 1
             self._start(chip)
         if self._drive.changed:

@@ -19,7 +19,7 @@ class Chip:
         self._config: int | None = None
 
     def check_identity(self) -> None:
-        self.flush()
+        self.flush()  # the last user of the bus may have been killed mid-transfer
         with self._link:
             found = (self._link.read(reg.MANUFACTURER_ID), self._link.read(reg.DEVICE_ID))
         if found != reg.IDENTITY:

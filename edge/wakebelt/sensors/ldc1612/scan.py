@@ -51,9 +51,9 @@ class Scan:
                 self._close_row(t)
         return missed
 
-    def take(self) -> Samples | None:
-        """The rows completed since the last call."""
-        if not self._rows:
+    def take(self, due: float) -> Samples | None:
+        """All the rows that are waiting, once the first of them dates from `due` or before."""
+        if not self._rows or self._rows[0][0] > due:
             return None
         t, *columns = np.array(self._rows).T.copy()
         self._rows = []
