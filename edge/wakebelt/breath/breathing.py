@@ -1,52 +1,113 @@
-"""The breathing estimator."""
+"""The breathing estimator: cleans every channel as it comes, and studies their last minute now and then."""
 
+import math
 import re
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from wakebelt.breath import detect, fusion
 from wakebelt.breath.channel import RATE_HZ, Channel
-from wakebelt.breath.detect import turning_points
-from wakebelt.breath.reading import Breath, BreathReading
-from wakebelt.breath.window import TINY, smooth
+from wakebelt.breath.quality import Quality, assess
+from wakebelt.breath.reading import BreathReading
+from wakebelt.breath.tracker import Finding, Tracker
+from wakebelt.breath.window import Window, cells
 from wakebelt.dsp.arithmetic import Arithmetic
-from wakebelt.dsp.history import History
 from wakebelt.reports import NO_SENSOR, Measure
 from wakebelt.samples import Samples, gather
 from wakebelt.settings_breath import BreathSettings
 
 SIGNAL = re.compile(r"coil_\d+|resp|resp_.+")
 
+# The cost lies in the number of numpy calls, not in their size, so each job waits for a batch.
+CLEAN_STEP_S = 2
+STUDY_STEP_S = 4
+QUALITY_STEP_S = 12
+LAG_S = 0.5  # samples may come a quarter of a second late, and the median holds two back
+WINDOW_S = 70.0  # the rate's minute, and room for the filters' edge
+WARM_UP_S = 26.0
+
+METHODS: dict[str, tuple[fusion.Fusion, Callable[[detect.Trace], detect.Indices]]] = {
+    "vote": (fusion.vote, detect.by_crossings),
+    "kalman": (fusion.kalman, detect.by_crossings),
+    "adaptive": (fusion.adaptive, detect.by_swings),
+}
+
+_NOTHING = BreathReading(NO_SENSOR)
+
 
 class Breathing:
     def __init__(self, section: BreathSettings, arithmetic: Arithmetic) -> None:
         self._section, self._arithmetic = section, arithmetic
-        self._channels: dict[str, tuple[Channel, History]] = {}
-        self._reported = 0.0
+        self._channels: dict[str, Channel] = {}
+        self._waiting: list[Samples] = []
+        self._past = np.empty((3, 0, 0))  # level, wave and validity; by channel; by cell
+        self._now = self._cleaned_to = -math.inf
+        self._qualities: list[Quality] = []
+        self._overall: dict[str, float] = {}
+        self._weights = np.empty(0)
+        self._tracker = Tracker()
+        self._finding = Finding(Measure.unknown("warming_up"))
 
     def configure(self, section: BreathSettings) -> None:
         self._section = section
 
-    def update(self, now: float, blocks: list[Samples]) -> BreathReading:
-        for name in {n for b in blocks for n in b.signals if SIGNAL.fullmatch(n)} - self._channels.keys():
-            self._channels[name] = Channel(self._arithmetic, now - 1), History(60 * RATE_HZ)
+    def update(self, now: float, blocks: Sequence[Samples]) -> BreathReading:
+        """Take the blocks that came in the second up to `now`."""
+        self._admit(now, blocks)
         if not self._channels:
-            return BreathReading(NO_SENSOR)
-        for name, (channel, history) in self._channels.items():
-            t, x = gather(blocks, name)
-            history.extend(channel.clean(t, x[0], now - 0.5)[1])
-        wave = self._channels[min(self._channels)][1].values
-        if len(wave) < 30 * RATE_HZ:
-            return BreathReading(Measure.unknown("warming_up"))
-        wave = wave / np.sqrt(np.abs(smooth(wave * wave, 15)) + TINY)
-        t = (now - 0.5 + (turning_points(wave, 0.9) - len(wave)) / RATE_HZ).tolist()
-        found = [
-            Breath(a, c - a, (b - a) / (c - a), True)
-            for a, b, c in zip(t[::2], t[1::2], t[2::2], strict=False)
-        ]
-        if len(found) < 3:
-            return BreathReading(Measure.unknown("no_breaths"))
-        new = tuple(b for b in found if b.start + b.duration / 2 > self._reported)
-        self._reported = max(self._reported, found[-1].end)
-        return BreathReading(
-            Measure.known(60 * len(found) / (found[-1].end - found[0].start), 0.5, "belt"), new
+            return _NOTHING
+        before, self._now = self._now, now
+        clean, study, grade = (
+            now // step != before // step for step in (CLEAN_STEP_S, STUDY_STEP_S, QUALITY_STEP_S)
         )
+        cleaned = self._clean(now - LAG_S) if clean else None
+        study = study and self._past.shape[2] >= cells(WARM_UP_S)
+        if study:
+            self._finding = self._study(grade)
+        finding = self._finding
+        still_s = 0.0 if finding.still_since is None else round(now - finding.still_since, 1)
+        return BreathReading(finding.rate, finding.breaths if study else (), self._overall, cleaned, still_s)
+
+    def _admit(self, now: float, blocks: Sequence[Samples]) -> None:
+        for block in blocks:
+            for name in block.signals:
+                if name not in self._channels and SIGNAL.fullmatch(name):
+                    self._add_channel(name, now)
+            if not self._channels.keys().isdisjoint(block.signals):
+                self._waiting.append(block)
+
+    def _add_channel(self, name: str, now: float) -> None:
+        if not self._channels:
+            self._now, self._cleaned_to = now - 1, now - 1
+        self._channels[name] = Channel(self._arithmetic, self._cleaned_to)
+        self._past = np.pad(self._past, ((0, 0), (0, 1), (0, 0)))
+        self._weights = np.append(self._weights, 0.0)
+
+    def _clean(self, until: float) -> Samples:
+        rows = []
+        for name, channel in self._channels.items():
+            t, values = gather(self._waiting, name)
+            rows.append(channel.clean(t, values[0], until))
+        new = np.array(rows).swapaxes(0, 1)
+        self._past = np.concatenate((self._past, new), axis=2)[..., -cells(WINDOW_S) :]
+        self._waiting, self._cleaned_to = [], until
+        t = until - (np.arange(new.shape[2], 0, -1) - 0.5) / RATE_HZ
+        return Samples(t, dict(zip(self._channels, np.where(new[2], new[1], np.nan), strict=True)))
+
+    def _study(self, grade: bool) -> Finding:
+        window = Window(self._past[0], self._past[1], self._past[2], self._cleaned_to)
+        graded = [quality.overall > 0 for quality in self._qualities]
+        if grade or graded != window.live.tolist():
+            self._qualities = assess(window)
+            self._overall = {
+                n: round(q.overall, 2) for n, q in zip(self._channels, self._qualities, strict=True)
+            }
+        if not window.live.any():
+            self._tracker.note_gap(window.end)
+            return Finding(Measure.unknown("no_signal"))
+        fuse, find = METHODS[self._section.fusion]
+        fused = fuse(window, self._qualities, self._weights)
+        self._weights = fused.weights
+        trace = detect.Trace.of(fused.wave)
+        return self._tracker.update(window, fused, trace, find(trace))

@@ -1,6 +1,4 @@
-"""The last minute of every channel, in the forms that quality, fusion and stillness need."""
-
-from dataclasses import dataclass
+"""The recent past of every channel, in the forms that quality, fusion and stillness need."""
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -8,29 +6,57 @@ from scipy.ndimage import uniform_filter1d
 from wakebelt.breath.channel import RATE_HZ
 from wakebelt.samples import Floats, Mask
 
-TINY = 1e-30
+TINY = 1e-60  # keeps a flat signal from dividing by zero
+
+SHAKE_LIMIT = 2.0  # times a channel's usual power above the band; a fidget shakes it harder
+POWER_LIMIT = 4.0  # times its usual power in the band: twice the depth
+MIN_LIVE_S = 10.0
+
+_SHAKE_S = 1.1  # what a moving average this long removes is faster than breathing
+_POWER_S = 4.0  # a typical breath
+_THINNING = 5  # smoothed power changes slowly, so a median needs only every fifth sample
 
 
-@dataclass(frozen=True, slots=True, eq=False)
 class Window:
-    """One row per channel, oldest sample first."""
+    """One row per channel, oldest sample first. `usual_*` are each row's median, as a column."""
 
-    level: Floats
-    wave: Floats
-    valid: Mask
-    end: float
+    def __init__(self, level: Floats, wave: Floats, valid: Floats, end: float) -> None:
+        self.level, self.wave, self.valid = level, wave, valid > 0
+        self.start, self.end = end - wave.shape[1] / RATE_HZ, end
+        self.power = local_power(wave, _POWER_S)
+        self.shake = local_power(ripple(level - level[:, -1:], _SHAKE_S), _POWER_S)
+        self.usual_power, self.usual_shake = self._usual(self.power), self._usual(self.shake)
+        excess = np.maximum(
+            self.shake / (SHAKE_LIMIT * self.usual_shake), self.power / (POWER_LIMIT * self.usual_power)
+        )
+        self.calm: Floats = self.valid / np.maximum(excess, 1) ** 2
+        """1 at rest, falling towards 0 in a movement, and 0 in a gap."""
+        speaks = self.valid[:, -cells(_POWER_S) :].any(axis=1)
+        self.live: Mask = speaks & (self.valid.sum(axis=1) > cells(MIN_LIVE_S))
+        """The channels that speak now, and have for long enough to be judged."""
 
-    @property
-    def start(self) -> float:
-        return self.end - self.wave.shape[1] / RATE_HZ
+    def _usual(self, x: Floats) -> Floats:
+        valid = self.valid[:, ::_THINNING]
+        ranked = np.sort(np.where(valid, x[:, ::_THINNING], np.inf))
+        count = valid.sum(axis=1)
+        return np.where(count, ranked[np.arange(len(x)), count // 2], 1.0)[:, None]
+
+
+def cells(seconds: float) -> int:
+    return round(seconds * RATE_HZ)
 
 
 def smooth(x: Floats, seconds: float) -> Floats:
     """A centred moving average along the last axis."""
-    return np.asarray(uniform_filter1d(x, round(seconds * RATE_HZ) | 1))
+    return np.asarray(uniform_filter1d(x, cells(seconds) | 1, output=np.empty(x.shape)))
 
 
-def middle(x: Floats) -> Floats:
-    """Each row's median, as a column, at a fraction of `np.median`'s cost."""
-    half = x.shape[-1] // 2
-    return np.partition(x, half)[..., half : half + 1]
+def ripple(x: Floats, seconds: float) -> Floats:
+    """What a moving average removes, taken twice so that little of a slow wave is left in it."""
+    once = x - smooth(x, seconds)
+    return once - smooth(once, seconds)
+
+
+def local_power(x: Floats, seconds: float) -> Floats:
+    # A running sum can round to just under zero after a large value.
+    return np.abs(smooth(x * x, seconds)) + TINY

@@ -1,0 +1,68 @@
+"""Tells a breath that has stopped from a belt that has come off.
+
+Both leave the channels quiet. But a belt cannot come off without moving, and its coils settle at a new level,
+away from the body. So quiet counts only if it follows undisturbed breathing, with no jolt, step or gap since.
+"""
+
+import math
+
+import numpy as np
+
+from wakebelt.breath.window import Window, cells
+from wakebelt.samples import Floats
+
+# Sizes are in standard deviations of the channel's usual breathing, which swings by about 3.
+QUIET_DEPTH = 0.35
+JOLT_DEPTH = 3.5
+JOLT_SHAKE = 4.0  # times the usual, and at least half a breath's size
+STEP_DEPTH = 8.0
+RECENT_S = 8.0
+SETTLED_S = 15.0  # of breathing after a disturbance, before the belt is known to be on again
+MIN_STILL_S = 10.0  # the clinical definition of an apnoea
+
+
+class Stillness:
+    def __init__(self) -> None:
+        self._shares = np.empty(0)
+        self._power = self._shake = np.empty((0, 1))
+        self._disturbed_at = -math.inf
+
+    def remember(self, window: Window, weights: Floats) -> None:
+        """Note what breathing looks like on each channel, from a belt known to be worn."""
+        self._shares = np.abs(weights) / np.abs(weights).sum()
+        self._power, self._shake = window.usual_power, window.usual_shake
+
+    def disturb(self, at: float) -> None:
+        self._disturbed_at = max(self._disturbed_at, at)
+
+    def depth(self, window: Window) -> Floats:
+        """At each sample, the size of the channels' movement as a share of remembered breathing."""
+        known = len(self._shares)
+        shares = self._shares[:, None] * window.valid[:known]
+        total = shares.sum(axis=0)
+        depths = (shares * np.sqrt(window.power[:known] / self._power)).sum(axis=0)
+        return np.asarray(np.divide(depths, total, out=np.ones_like(total), where=total > 0))
+
+    def is_still(self, window: Window, breathed_at: float) -> bool:
+        """Whether the belt has lain quiet and in place since the last breath."""
+        if not len(self._shares):
+            return False
+        if self._disturbed(window):
+            self.disturb(window.end - RECENT_S)
+        if breathed_at < self._disturbed_at + SETTLED_S or window.end - breathed_at < MIN_STILL_S:
+            return False
+        recent = window.wave[: len(self._shares), -cells(RECENT_S) :]
+        quiet = recent.var(axis=1) < QUIET_DEPTH**2 * self._power[:, 0]
+        return bool(self._shares @ quiet > 0.5)
+
+    def _disturbed(self, window: Window) -> bool:
+        rows, span = slice(len(self._shares)), cells(RECENT_S)
+        power, shake, level = self._power[:, 0], self._shake[:, 0], window.level[rows]
+        step = (level[:, -span:] - level[:, -3 * span : -2 * span]).mean(axis=1)
+        disturbed = (
+            (window.power[rows, -span:].max(axis=1) > JOLT_DEPTH**2 * power)
+            | (window.shake[rows, -span:].max(axis=1) > np.maximum(JOLT_SHAKE**2 * shake, power / 4))
+            | (step * step > STEP_DEPTH**2 * power)
+            | ~window.valid[rows, -span:].all(axis=1)
+        )
+        return bool(self._shares @ disturbed >= 0.5)
