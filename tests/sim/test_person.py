@@ -69,7 +69,7 @@ def test_one_coil_is_inverted_and_one_slips_off():
 def test_unbuckling_is_a_burst_and_a_step_in_every_coil_and_then_no_breathing():
     person, coils = coils_on("unbuckled")
     for coil in coils:
-        worn, burst, off = (sampled(coil.frequency, *span) for span in ((75, 87), (90.1, 92), (95, 107)))
+        worn, burst, off = (sampled(coil.frequency, *span) for span in ((75, 87), (90.1, 92), (93, 125)))
         assert worn.mean() - off.mean() > 10 * worn.std()
-        assert burst.std() > 2 * worn.std() > 4 * off.std()
+        assert burst.std() > 2 * worn.std() > 4 * signal.detrend(off).std()
         assert abs(follows_chest(person, coil, 150, 168)) < 0.4

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
-from wakebelt.sim.person import Person
+from wakebelt.sim.person import UNBUCKLING_S, Person
 from wakebelt.sim.timeline import NEVER, Curve
 
 BREATH_SHIFT = 4e-4  # of a chest coil's frequency. The sizes below are in units of this.
@@ -39,7 +39,8 @@ def belt_coils(person: Person, count: int, nominal_hz: float) -> list["Coil"]:
 
     @lru_cache(maxsize=8)
     def body(t: float) -> tuple[float, float, float]:
-        return person.chest(t), person.road(t), person.movement(t)
+        in_reach = person.buckled(t - UNBUCKLING_S / 2) or person.buckled(t + UNBUCKLING_S / 2)
+        return person.chest(t), person.road(t), person.movement(t) if in_reach else 0.0
 
     return [Coil(person, body, index, nominal_hz) for index in range(count)]
 
