@@ -5,7 +5,7 @@ from collections import Counter
 from itertools import combinations
 from typing import Annotated, Literal
 
-from wakebelt.settings import Section, local
+from wakebelt.settings.section import Section, local
 
 MAX_COIL_HZ = 10e6  # LDC1612 datasheet
 COIL_HEADROOM = 1.2  # part tolerances and bending move a coil's frequency

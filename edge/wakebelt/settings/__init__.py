@@ -1,0 +1,49 @@
+"""Every setting, with its bounds and meaning. Each section is a table of the TOML file."""
+
+import os
+import socket
+from pathlib import Path
+from typing import Annotated, Literal
+
+from msgspec import field
+
+from wakebelt.settings.alerts import AlertSettings
+from wakebelt.settings.belt import BeltSettings
+from wakebelt.settings.outputs import MqttSettings, PublishSettings, check_topic_level
+from wakebelt.settings.section import Section, local
+from wakebelt.settings.section import tunable as tunable
+from wakebelt.settings_breath import BreathSettings, DrowsinessSettings
+
+FLEET = "fleet"
+
+
+def _default_state_dir() -> str:
+    in_home = Path(os.environ.get("XDG_STATE_HOME") or "~/.local/state") / "wakebelt"
+    return os.environ.get("STATE_DIRECTORY") or str(in_home)
+
+
+class DspSettings(Section, frozen=True):
+    arithmetic: Annotated[Literal["float", "fixed"], local("The arithmetic of the filters")] = "float"
+
+
+class Settings(Section, frozen=True):
+    vehicle: Annotated[str, local("This vehicle's name in topics; by default the host name")] = field(
+        default_factory=socket.gethostname
+    )
+    state_dir: Annotated[
+        str, local("Where state is kept; by default `$STATE_DIRECTORY`, or else `~/.local/state/wakebelt`")
+    ] = field(default_factory=_default_state_dir)
+    mqtt: MqttSettings = MqttSettings()
+    publish: PublishSettings = PublishSettings()
+    dsp: DspSettings = DspSettings()
+    belt: BeltSettings = BeltSettings()
+    breath: BreathSettings = BreathSettings()
+    drowsiness: DrowsinessSettings = DrowsinessSettings()
+    alerts: AlertSettings = AlertSettings()
+
+    def __post_init__(self) -> None:
+        check_topic_level("vehicle", self.vehicle)
+        if self.vehicle == FLEET:
+            raise ValueError(f"vehicle cannot be {FLEET!r}, which names the topics of the whole fleet")
+        if not self.state_dir or "\0" in self.state_dir:
+            raise ValueError("state_dir must name a folder")
