@@ -4,8 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, signal
 
-from wakebelt.sim import SCENARIOS, Person
 from wakebelt.sim.coils import belt_coils
+from wakebelt.sim.person import Person
+from wakebelt.sim.scenarios import SCENARIOS
 from wakebelt.sim.timeline import Curve, Noise
 
 

@@ -5,8 +5,10 @@ import numpy as np
 from wakebelt.errors import SensorError
 from wakebelt.samples import Health, Samples, gather
 from wakebelt.sensors.ldc1612 import belt_sensors
-from wakebelt.settings_belt import BeltSettings
-from wakebelt.sim import SCENARIOS, Person, virtual_buses
+from wakebelt.settings.belt import BeltSettings
+from wakebelt.sim.belt import VirtualBelt
+from wakebelt.sim.person import Person
+from wakebelt.sim.scenarios import SCENARIOS
 
 RETRY_S = 1.0
 DRIVE = {"coil_1": 20, "coil_2": 21, "coil_3": 23, "coil_4": 19}  # what suits the virtual coils
@@ -17,7 +19,7 @@ class Rig:
         self.now = 0.0
         self.section = BeltSettings(**settings)
         self.person = Person(SCENARIOS[scenario], seed)
-        self.belt = virtual_buses(self.section, self.person, lambda: self.now)
+        self.belt = VirtualBelt(self.section, self.person, lambda: self.now)
         self.boards = belt_sensors(self.section, self.belt, lambda: self.now, drive)
         self.blocks, self.healths, self.failures = [], [], []
         self.polls = 0

@@ -7,7 +7,7 @@ from threading import Lock
 from typing import Protocol
 
 from wakebelt.errors import SensorError
-from wakebelt.settings_belt import BoardSettings
+from wakebelt.settings.belt import BoardSettings
 
 NO_ACKNOWLEDGE = (121, errno.ENXIO)  # EREMOTEIO on a Pi, ENXIO on some other controllers
 
@@ -25,7 +25,7 @@ class Bus(Protocol):
 
 
 OpenBus = Callable[[int], Bus]
-"""Opens a bus by its number: `smbus2.SMBus`, or `sim.virtual_buses(...)`."""
+"""Opens a bus by its number: `smbus2.SMBus`, or a `sim.belt.VirtualBelt`."""
 
 
 class Link:

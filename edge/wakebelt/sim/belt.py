@@ -5,7 +5,7 @@ import os
 from itertools import islice
 
 from wakebelt.sensors.base import Clock
-from wakebelt.settings_belt import BeltSettings
+from wakebelt.settings.belt import BeltSettings
 from wakebelt.sim.coils import belt_coils
 from wakebelt.sim.i2c import VirtualBus
 from wakebelt.sim.ldc1612 import VirtualLdc1612
@@ -31,8 +31,3 @@ class VirtualBelt:
         if number not in self.buses:
             raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), f"/dev/i2c-{number}")
         return self.buses[number]
-
-
-def virtual_buses(section: BeltSettings, person: Person, clock: Clock) -> VirtualBelt:
-    """The `open_bus` to give to `belt_sensors`."""
-    return VirtualBelt(section, person, clock)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.support.belt import DRIVE, Rig
-from wakebelt.settings_belt import BoardSettings as Wiring
+from wakebelt.settings.belt import BoardSettings as Wiring
 
 CLOSE_HZ = 200  # the coils' own hiss; a breath is 3000 Hz deep, and the coils are 18 kHz apart or more
 

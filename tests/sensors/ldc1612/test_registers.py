@@ -3,7 +3,7 @@ from hypothesis import given, reject
 from hypothesis import strategies as st
 
 from wakebelt.sensors.ldc1612.registers import Plan
-from wakebelt.settings_belt import BeltSettings, BoardSettings
+from wakebelt.settings.belt import BeltSettings, BoardSettings
 
 
 def test_the_default_belt_gets_the_values_worked_out_from_the_datasheet():

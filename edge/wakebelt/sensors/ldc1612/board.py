@@ -16,7 +16,7 @@ from wakebelt.sensors.ldc1612.checks import Checks
 from wakebelt.sensors.ldc1612.chip import Chip
 from wakebelt.sensors.ldc1612.drive import Drive
 from wakebelt.sensors.ldc1612.scan import Scan
-from wakebelt.settings_belt import BeltSettings, BoardSettings
+from wakebelt.settings.belt import BeltSettings, BoardSettings
 
 POLL_SHARE = 0.8  # of the time that a result lasts; the rest is for a thread that wakes late
 MIN_WAIT_S = 0.0005

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from wakebelt.settings_belt import COIL_HEADROOM, SETTLE_S, BeltSettings
+from wakebelt.settings.belt import COIL_HEADROOM, SETTLE_S, BeltSettings
 
 # Addresses. Channel n is at DATA_* + 2n, and at + n for the other registers that each channel has.
 DATA_MSB = 0x00

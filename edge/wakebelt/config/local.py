@@ -1,0 +1,64 @@
+"""The settings that are given on this machine: the TOML file, then `--set`."""
+
+import tomllib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from wakebelt.config.fields import Layer, fields, flatten
+from wakebelt.config.layers import SettingsError, overlay
+from wakebelt.errors import UserError
+from wakebelt.settings import Settings
+from wakebelt.text import encoding_of, quoted
+
+MAX_FILE_BYTES = 256 * 1024
+
+
+def load_settings(
+    file: Path | None, assignments: Sequence[str] | None, base: Settings | None = None
+) -> Settings:
+    from_file = flatten(_read(file)) if file else {}
+    from_flags = dict(map(_assignment, assignments or ()))
+    try:
+        return overlay(base or Settings(), from_file | from_flags)
+    except SettingsError as error:
+        raise UserError(f"{file}: {error}" if file and not from_flags else str(error)) from None
+
+
+def _read(file: Path) -> Layer:
+    try:
+        with file.open("rb") as stream:
+            data = stream.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise UserError(f"cannot read {file}: {error.strerror}; check the path given to --config") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise UserError(f"{file} is over {MAX_FILE_BYTES // 1024} kB, the limit for a settings file")
+    text = data.decode(encoding_of(data) or "utf-8", "replace")
+    try:
+        layer = tomllib.loads(
+            text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0=", " =").rstrip("\x1a")
+        )
+    except tomllib.TOMLDecodeError as error:
+        raise UserError(f"{file} is not valid TOML: {error}") from None
+    except (RecursionError, ValueError):
+        raise UserError(f"{file} is nested too deeply, or holds a number that is too long") from None
+    # A legacy code page does no harm in a comment, but in a value we would have to guess it.
+    for key, value in flatten(layer).items():
+        if "\ufffd" in str(value):
+            raise UserError(
+                f"{file}: {quoted(key)} has letters of an unknown encoding; save the file as UTF-8"
+            )
+    return layer
+
+
+def _assignment(text: str) -> tuple[str, Any]:
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not equals:
+        raise UserError(f"--set {quoted(text)} has no value; write --set section.key=value")
+    try:
+        parsed = tomllib.loads(f"value = {value}")["value"]
+    except (ValueError, RecursionError):
+        return key, value
+    # A vehicle may be called 42, and a password may be "true".
+    keep_text = key in fields() and fields()[key].is_text and not isinstance(parsed, str)
+    return key, value if keep_text else parsed
