@@ -1,0 +1,1 @@
+"""When to warn: the policy, kept apart from perception."""
