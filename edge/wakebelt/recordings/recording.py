@@ -1,0 +1,78 @@
+"""What every reader gives, and how several recordings become one trip."""
+
+import heapq
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from wakebelt.errors import UserError
+from wakebelt.samples import Input, Samples
+
+MAX_GAP_S = 6 * 3600
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What a file may not say for itself, and where a reader's notices go."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)  # the file's name -> the signal's
+    rate: float | None = None
+    time_unit: str | None = None
+    decimal: str | None = None
+    notice: Callable[[str], None] = lambda _: None
+
+
+@dataclass(frozen=True)
+class Recording:
+    """An open file. `inputs` streams it with `t` from 0, which is `origin` on its own clock, if any."""
+
+    path: Path
+    inputs: Iterator[Input]
+    progress: Callable[[], float]
+    origin: float | None = None
+
+
+def start_of(item: Input) -> float:
+    return float(item.t[0]) if isinstance(item, Samples) else item.t
+
+
+def merge(recordings: Sequence[Recording]) -> Iterator[Input]:
+    """The inputs of all the recordings, a second at a time. Those with no clock start with the trip."""
+    start = min((r.origin for r in recordings if r.origin is not None), default=0.0)
+    streams = [_seconds(r, 0.0 if r.origin is None else round(r.origin - start, 6)) for r in recordings]
+    holders: dict[str, tuple[Recording, float]] = {}
+    now = 0.0
+    for t, recording, item in heapq.merge(*streams, key=lambda entry: math.floor(entry[0])):
+        if t - now > MAX_GAP_S:
+            raise UserError(
+                f"{recording.path} leaves a gap of {(t - now) / 3600:.0f} h in the trip, and the limit is"
+                f" {MAX_GAP_S // 3600} h; check its times, or replay each part by itself"
+            )
+        now = t
+        if len(recordings) > 1 and isinstance(item, Samples):
+            _claim(holders, recording, item)
+        yield item
+
+
+def _seconds(recording: Recording, shift: float) -> Iterator[tuple[float, Recording, Input]]:
+    for item in recording.inputs:
+        if isinstance(item, Samples):
+            shifted = Samples(np.round(item.t + shift, 6), item.signals) if shift else item
+            yield from ((start_of(block), recording, block) for block in shifted.by_second())
+        else:
+            yield item.t + shift, recording, replace(item, t=item.t + shift)
+
+
+def _claim(holders: dict[str, tuple[Recording, float]], recording: Recording, block: Samples) -> None:
+    """Two files may hold the same signal one after the other, but not at once."""
+    for name in block.signals:
+        holder, until = holders.get(name, (recording, 0.0))
+        if holder is not recording and block.t[0] < until:
+            raise UserError(
+                f"{holder.path} and {recording.path} both hold {name} at {block.t[0]:.0f} s;"
+                " files given together are one trip, so replay these one at a time"
+            )
+        holders[name] = recording, block.t[-1]

@@ -1,0 +1,185 @@
+"""Delimited text as people save it: any encoding, delimiter, line end, title and decimal mark."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from wakebelt.errors import UserError
+from wakebelt.recordings.source import Source
+from wakebelt.samples import Floats
+from wakebelt.text import encoding_of, quoted
+
+if TYPE_CHECKING:
+    from _csv import Reader
+
+MAX_TITLE_LINES = 50
+MAX_LINE_CHARS = 64 * 1024
+CHUNK_CELLS = 20_000
+
+_DELIMITERS = ",;\t| "
+_MISSING = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
+_UNIT = re.compile(r"[(\[]\s*([^()\[\]]*?)\s*[)\]]\s*$")
+_BLANKS = " \t\r\n\xa0\u200b\ufeff\x1a\0"
+_SPACING = str.maketrans({"\u2212": "-"} | dict.fromkeys("'\u2019\u202f" + _BLANKS))
+_EITHER_MARK = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a fraction, or thousands?
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([.,]\d*)?") for mark in ".,"}
+
+
+class Heading(NamedTuple):
+    """`Time (s)` has the name `time` and the unit `s`."""
+
+    text: str
+    name: str
+    unit: str | None
+
+    @classmethod
+    def parse(cls, text: str) -> "Heading":
+        text = text.strip(_BLANKS)
+        unit = _UNIT.search(text)
+        words = re.findall(r"[^\W_]+", text[: unit.start()] if unit else text)
+        return cls(text, "_".join(words).lower(), unit and unit[1].lower())
+
+
+class Chunk(NamedTuple):
+    lines: Sequence[int]
+    columns: list[tuple[str, ...]]
+
+
+class Table:
+    """Streams the rows under the first line that `is_header` accepts, or else under the likeliest one."""
+
+    def __init__(
+        self,
+        source: Source,
+        is_header: Callable[[list[Heading]], bool],
+        notice: Callable[[str], None],
+        decimal: str | None = None,
+    ) -> None:
+        self.path, self._notice, self._decimal = source.path, notice, decimal
+        # The names and numbers that count are ASCII, so a legacy code page need not be guessed rightly.
+        encoding = encoding_of(source.head) or "cp1252"
+        if "\0" in source.head[:1024].decode(encoding, "replace").rstrip("\0"):
+            raise UserError(f"{self.path} is not a kind of file that wakebelt reads; save it as CSV")
+        lines = self._lines(io.TextIOWrapper(io.BufferedReader(source), encoding, "replace"))
+        top = list(itertools.islice(lines, MAX_TITLE_LINES))
+        self._header_line, self._delimiter, self.headings = _find_header(top, is_header)
+        self._rows = _reader(itertools.chain(top[self._header_line :], lines), self._delimiter)
+
+    def chunks(self) -> Iterator[Chunk]:
+        """The rows that hold anything, a few thousand at a time."""
+        rows = self._full_rows()
+        while batch := list(itertools.islice(rows, max(CHUNK_CELLS // len(self.headings), 1))):
+            lines, cells = zip(*batch, strict=True)
+            yield Chunk(lines, list(zip(*cells, strict=True)))
+
+    def settle_decimal_mark(self, chunk: Chunk, columns: Sequence[int]) -> None:
+        """Learn the file's decimal mark from the first cell of these columns that can mean only one thing."""
+        cells = (cell.translate(_SPACING) for column in columns for cell in chunk.columns[column])
+        self._decimal = self._decimal or next(filter(None, map(_decimal_mark, cells)), None)
+
+    def numbers(self, chunk: Chunk, column: int) -> Floats:
+        """One column, with NaN for each missing value."""
+        cells = chunk.columns[column]
+        if self._decimal != ",":
+            try:
+                return np.array([cell or "nan" for cell in cells] if "" in cells else cells, np.float64)
+            except ValueError:
+                pass
+        return np.array(
+            [self._number(cell, line, column) for cell, line in zip(cells, chunk.lines, strict=True)]
+        )
+
+    def error(self, line: int, problem: str) -> UserError:
+        return UserError(f"{self.path}, line {line}: {problem}")
+
+    def _number(self, cell: str, line: int, column: int) -> float:
+        text = cell.translate(_SPACING)
+        if text.lower() in _MISSING:
+            return np.nan
+        if self._decimal is None and "," in text:
+            self._decimal = _decimal_mark(text) or ("," if self._delimiter == ";" else None)
+            if self._decimal is None and _EITHER_MARK.fullmatch(text):
+                raise self.error(
+                    line, f"{quoted(cell)} could be a fraction or thousands; give --decimal , or ."
+                )
+        thousands = "." if self._decimal == "," else ","
+        if _GROUPED[thousands].fullmatch(text):
+            text = text.replace(thousands, "")
+        try:
+            return float(text.replace(",", "."))
+        except ValueError:
+            name = self.headings[column].text
+            raise self.error(
+                line, f"{name} is {quoted(cell)}, which is not a number; mend or empty it"
+            ) from None
+
+    def _lines(self, text: io.TextIOWrapper) -> Iterator[str]:
+        self._last_line = ""
+        with text:
+            for number in itertools.count(1):
+                if not (line := text.readline(MAX_LINE_CHARS)):
+                    return
+                if len(line) == MAX_LINE_CHARS and line.strip("\0"):
+                    raise self.error(number, f"a line may hold at most {MAX_LINE_CHARS} characters")
+                self._last_line = line
+                yield line
+
+    def _full_rows(self) -> Iterator[tuple[int, list[str]]]:
+        width, header = len(self.headings), [heading.text for heading in self.headings]
+        try:
+            for row in self._rows:
+                line = self._header_line + self._rows.line_num
+                if len(row) == width and row[0][:1].isdigit():  # nearly every row
+                    yield line, row
+                elif not "".join(row).strip(_BLANKS) or row[0].startswith("#"):
+                    continue
+                elif "".join(row[width:]).strip(_BLANKS):
+                    raise self.error(line, f"{len(row)} cells under {width} names; check its delimiters")
+                elif len(row) < width and not self._last_line.endswith("\n"):
+                    self._notice(f"{self.path}, line {line}: the last row is cut short, and is left out")
+                elif [cell.strip(_BLANKS) for cell in row] != header:  # joined files repeat their header
+                    yield line, [*row, *[""] * width][:width]
+        except csv.Error as error:
+            raise self.error(self._header_line + self._rows.line_num, f"{error}; check its quotes") from None
+
+
+def _reader(lines: Iterator[str], delimiter: str) -> "Reader":
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _find_header(
+    top: list[str], is_header: Callable[[list[Heading]], bool]
+) -> tuple[int, str, list[Heading]]:
+    """The header's line number, delimiter and headings."""
+    candidates = [
+        (number, delimiter, [Heading.parse(cell) for cell in next(_reader(iter([line]), delimiter), [])])
+        for number, line in enumerate(top, 1)
+        for delimiter in _DELIMITERS
+    ]
+    splits = {(number, delimiter): headings for number, delimiter, headings in candidates}
+
+    def merit(candidate: tuple[int, str, list[Heading]]) -> tuple[bool, bool, int]:
+        # A title may mention a signal too, but the rows under it do not have its shape.
+        number, delimiter, headings = candidate
+        below = next(
+            (splits[n, delimiter] for n in range(number + 1, len(top) + 1) if top[n - 1].strip()), []
+        )
+        fits = len(below) == len(headings) and any(cell.name[:1].isdigit() for cell in below)
+        names = sum(heading.name[:1].isalpha() for heading in headings)
+        return is_header(headings), fits and names > 0, names if delimiter != " " else min(names, 1)
+
+    return max(candidates, key=merit, default=(0, ",", []))
+
+
+def _decimal_mark(text: str) -> str | None:
+    marks = re.findall("[.,]", text)
+    if not marks or _EITHER_MARK.fullmatch(text) or not re.fullmatch(r"[-+]?[\d.,]+([eE][-+]?\d+)?", text):
+        return None
+    if marks.count(marks[-1]) > 1:  # 3,853,893
+        return "," if marks[-1] == "." else "."
+    return str(marks[-1])
