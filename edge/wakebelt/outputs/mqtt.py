@@ -1,0 +1,97 @@
+"""Publishes reports, each with the delivery that its topic promises."""
+
+import time
+from collections.abc import Callable
+
+import msgspec
+
+from wakebelt.outputs.connection import Connection
+from wakebelt.outputs.outbox import Outbox
+from wakebelt.outputs.topics import topic_of
+from wakebelt.reports import Alert, Report, Status
+from wakebelt.settings import Settings
+
+# paho queues without limit for a broker that has stopped reading, so we hand it only this many at a time.
+MAX_UNWRITTEN = 200
+MAX_UNACKNOWLEDGED = 10
+
+
+class Publisher:
+    """Never blocks or grows: alerts wait in the outbox, states keep their newest, the rest is dropped."""
+
+    def __init__(self, settings: Settings, connection: Connection, outbox: Outbox, will: Status) -> None:
+        self._settings, self._connection, self._outbox = settings, connection, outbox
+        self._connections = 0
+        self._states: dict[str, bytes] = {}
+        self._changed_states: dict[str, None] = {}  # a set that keeps its order
+        self._unwritten: set[int] = set()
+        self._unacknowledged: dict[int, int | None] = {}  # message id -> row of the outbox, if it has one
+        self._last_row = 0
+        connection.client.will_set(topic_of(settings, will), msgspec.json.encode(will), qos=1, retain=True)
+
+    def send(self, report: Report) -> None:
+        topic, payload = topic_of(self._settings, report), msgspec.json.encode(report)
+        if isinstance(report, Alert):
+            self._outbox.add(topic, report)
+            self.pump()
+        elif isinstance(report, Status):
+            self.retain(topic, payload)
+        else:
+            self.publish(topic, payload)
+
+    def publish(self, topic: str, payload: bytes) -> None:
+        """At most once."""
+        self.pump()
+        if self.has_room():
+            self._unwritten.add(self._connection.client.publish(topic, payload).mid)
+
+    def retain(self, topic: str, payload: bytes) -> None:
+        """Now, and again on each connection, because a broker can forget it."""
+        self._states[topic] = payload
+        self._changed_states[topic] = None
+        self.pump()
+
+    def pump(self) -> None:
+        """Note what the broker has taken, and hand it what is waiting."""
+        while self._connection.written:
+            mid = self._connection.written.popleft()
+            self._unwritten.discard(mid)
+            if (row := self._unacknowledged.pop(mid, None)) is not None:
+                self._outbox.remove(row)
+        if self._connections != self._connection.connections:
+            # paho repeats its unacknowledged QoS 1 messages by itself, and has dropped those of QoS 0.
+            self._connections = self._connection.connections
+            self._unwritten.clear()
+            self._changed_states = dict.fromkeys(self._states)
+        while (
+            self._connection.connected
+            and len(self._unacknowledged) < MAX_UNACKNOWLEDGED
+            and self._send_next()
+        ):
+            pass
+
+    def has_room(self) -> bool:
+        return self._connection.connected and len(self._unwritten) < MAX_UNWRITTEN
+
+    def is_idle(self) -> bool:
+        return not (self._unwritten or self._unacknowledged or self._changed_states)
+
+    def wait_until(self, ready: Callable[[], bool], timeout_s: float) -> bool:
+        deadline = time.monotonic() + timeout_s
+        while True:
+            self.pump()
+            if ready() or time.monotonic() > deadline:
+                return ready()
+            time.sleep(0.005)
+
+    def _send_next(self) -> bool:
+        client = self._connection.client
+        if waiting := self._outbox.first_after(self._last_row):
+            self._last_row = waiting.row
+            self._unacknowledged[client.publish(waiting.topic, waiting.payload, qos=1).mid] = waiting.row
+            return True
+        if (topic := next(iter(self._changed_states), None)) is not None:
+            del self._changed_states[topic]
+            self._unacknowledged[client.publish(topic, self._states[topic], qos=1, retain=True).mid] = None
+            return True
+        return False

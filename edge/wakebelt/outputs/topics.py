@@ -1,0 +1,25 @@
+"""Which topic carries which report."""
+
+import msgspec
+
+from wakebelt.reports import Alert, Event, Metrics, Report, Status
+from wakebelt.settings import Settings
+
+_LEAVES: dict[type[Report], str] = {Metrics: "metrics", Alert: "alerts", Event: "events", Status: "status"}
+
+
+def topic(settings: Settings, leaf: str) -> str:
+    return f"{settings.mqtt.prefix}/{settings.vehicle}/{leaf}"
+
+
+def topic_of(settings: Settings, report: Report) -> str:
+    return topic(settings, _LEAVES[type(report)])
+
+
+def report_on(topic: str, payload: bytes) -> Report | None:
+    """The report in a message, or None if it holds none."""
+    kind = next((kind for kind, leaf in _LEAVES.items() if topic.endswith(f"/{leaf}")), None)
+    try:
+        return msgspec.json.decode(payload, type=kind) if kind else None
+    except (msgspec.DecodeError, UnicodeError, RecursionError):
+        return None

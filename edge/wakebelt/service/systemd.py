@@ -1,0 +1,55 @@
+"""Readiness, status, the watchdog and the journal. Outside systemd all of it does nothing."""
+
+import logging
+import os
+import time
+from contextlib import suppress
+
+from wakebelt.errors import needs_extra
+from wakebelt.reports import Metrics, Report, Status
+
+STATUS_EVERY_S = 10.0
+
+
+def log_to_journal() -> None:
+    """Structured entries in place of lines, if standard error is the journal."""
+    stream = os.fstat(2)
+    if os.environ.get("JOURNAL_STREAM") == f"{stream.st_dev}:{stream.st_ino}":
+        with suppress(ImportError):
+            from systemd.journal import JournalHandler
+
+            logging.getLogger().handlers = [JournalHandler(SYSLOG_IDENTIFIER="wakebelt")]
+
+
+class Notifier:
+    """An output. The watchdog is fed by metrics alone, so it is fed only while processing advances."""
+
+    def __init__(self) -> None:
+        self._daemon = None
+        self._sensors = ""
+        self._next_status = 0.0
+        self._ready = False
+        if os.environ.get("NOTIFY_SOCKET"):
+            with needs_extra("pi"):
+                from systemd import daemon
+            self._daemon = daemon
+
+    def send(self, report: Report) -> None:
+        match report:
+            case Status(state="stopped"):
+                self._notify("STOPPING=1")
+            case Status():
+                self._sensors = ", ".join(f"{name} {sensor.state}" for name, sensor in report.sensors.items())
+            case Metrics():
+                self._notify("WATCHDOG=1" if self._ready else "READY=1")
+                self._ready = True
+                if time.monotonic() >= self._next_status:
+                    self._next_status = time.monotonic() + STATUS_EVERY_S
+                    self._notify(
+                        f"STATUS=Level {report.drowsiness.level}; {self._sensors or 'no sensor yet'}"
+                    )
+
+    def _notify(self, text: str) -> None:
+        if self._daemon:
+            with suppress(OSError):  # systemd is being upgraded, and will listen again
+                self._daemon.notify(text)
