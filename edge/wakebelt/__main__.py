@@ -1,0 +1,3 @@
+from wakebelt.cli.main import main
+
+main()

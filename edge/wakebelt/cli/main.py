@@ -1,0 +1,48 @@
+"""The commands, and the one place where a mistake becomes a line of text."""
+
+import logging
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from wakebelt import __version__
+from wakebelt.cli import config
+from wakebelt.cli.calibrate import calibrate
+from wakebelt.cli.demo import demo
+from wakebelt.cli.options import notice
+from wakebelt.cli.replay import replay
+from wakebelt.cli.run import run
+from wakebelt.errors import SensorError, UserError
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown")
+for command in (run, demo, replay, calibrate):
+    app.command()(command)
+app.add_typer(config.app, name="config")
+
+
+@app.callback(invoke_without_command=True)
+def wakebelt(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Notices a driver falling asleep, and says so over MQTT. It is not a medical device."""
+    if version or context.invoked_subcommand is None:
+        print(__version__ if version else context.get_help())
+        raise typer.Exit
+
+
+def main() -> None:
+    # Our arrays are small: BLAS threads would only spin, and cost memory.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    logging.basicConfig(format="%(levelname)s %(message)s", level=logging.WARNING)
+    try:
+        status = app(prog_name="wakebelt", standalone_mode=False)
+    except (UserError, SensorError) as error:
+        notice(str(error))
+        status = 2
+    except typer.TyperException as error:
+        notice(f"{getattr(error, 'format_message', error.__str__)().rstrip('.')}; --help lists the options")
+        status = 2
+    sys.exit(status)

@@ -1,0 +1,43 @@
+"""The options that say how to read a recording."""
+
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from wakebelt.cli.options import notice, within
+
+if TYPE_CHECKING:
+    from wakebelt.recordings.recording import ReadOptions
+
+_PANEL = "Files that do not explain themselves"
+
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column",
+        metavar="NAME=SIGNAL",
+        help="Read a column as a signal, as in Chest=resp or Zeit=t. Repeatable.",
+        rich_help_panel=_PANEL,
+    ),
+]
+Rate = Annotated[
+    float | None,
+    typer.Option(
+        metavar="HZ",
+        help="Rows per second, in place of a time column.",
+        callback=lambda value: within(0.1, 100_000, value),
+        rich_help_panel=_PANEL,
+    ),
+]
+TimeUnit = Annotated[
+    Literal["s", "ms", "us", "ns", "min"] | None,
+    typer.Option(help="The unit of the time column.", rich_help_panel=_PANEL),
+]
+Decimal = Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mark.", rich_help_panel=_PANEL)]
+
+
+def read_options(columns: Columns, rate: Rate, time_unit: TimeUnit, decimal: Decimal) -> "ReadOptions":
+    from wakebelt.recordings.recording import ReadOptions
+    from wakebelt.recordings.signals import parse_column_option
+
+    return ReadOptions(dict(map(parse_column_option, columns or ())), rate, time_unit, decimal, notice)

@@ -1,0 +1,76 @@
+"""`wakebelt replay`."""
+
+import sys
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from statistics import fmean
+from typing import TYPE_CHECKING, Annotated
+
+import msgspec
+import typer
+
+from wakebelt.cli.options import AsJson, Assignments, ConfigFile, check_speed
+from wakebelt.cli.progress import progress
+from wakebelt.cli.reading import Columns, Decimal, Rate, TimeUnit, read_options
+from wakebelt.config.local import load_settings
+
+if TYPE_CHECKING:
+    from wakebelt.reports import Report
+    from wakebelt.settings import Settings
+
+
+def replay(
+    files: Annotated[list[Path], typer.Argument(help="Recordings of one trip: CSV, plain or gzip.")],
+    as_json: AsJson = False,
+    mqtt: Annotated[bool, typer.Option("--mqtt", help="Also publish to the broker in the settings.")] = False,
+    speed: Annotated[
+        float | None,
+        typer.Option(metavar="N", help="Play at N times real time, not at full speed.", callback=check_speed),
+    ] = None,
+    columns: Columns = None,
+    rate: Rate = None,
+    time_unit: TimeUnit = None,
+    decimal: Decimal = None,
+    config: ConfigFile = None,
+    assignments: Assignments = None,
+) -> None:
+    """Run recordings through the same core as the service.
+
+    Several files are merged into one trip by their own times. Columns name their signal: `t` in seconds,
+    and `coil_1`, `resp` and so on. Nothing is written to the state folder.
+    """
+    settings = load_settings(config, assignments)
+    from wakebelt.recordings.open import open_recording
+
+    options = read_options(columns, rate, time_unit, decimal)
+    recordings = [open_recording(file, options) for file in files]
+    from wakebelt.cli.view import View
+    from wakebelt.outputs.broadcast import broadcast
+    from wakebelt.recordings.play import Player
+
+    player = Player(recordings, settings, unique_trip=mqtt)
+    with ExitStack() as stack:
+        outputs = [_json_lines(settings, flush=speed is not None) if as_json else (view := View(30)).show]
+        if mqtt:
+            outputs.append(stack.enter_context(broadcast(settings, player.monitor.status("offline"))))
+        update = stack.enter_context(progress("replaying", lambda: fmean(r.progress() for r in recordings)))
+        for report in player.reports(speed):
+            update()
+            for output in outputs:
+                output(report)
+    if not as_json:
+        view.finish()
+
+
+def _json_lines(settings: "Settings", flush: bool) -> Callable[["Report"], None]:
+    from wakebelt.outputs.topics import topic_of
+
+    encode, out = msgspec.json.Encoder().encode, sys.stdout.buffer
+
+    def write(report: "Report") -> None:
+        out.write(encode({"topic": topic_of(settings, report), "payload": report}) + b"\n")
+        if flush:
+            out.flush()
+
+    return write
