@@ -1,7 +1,7 @@
 import msgspec
 import pytest
 
-from wakebelt.settings_belt import BeltSettings
+from wakebelt.settings.belt import BeltSettings
 
 
 def behind(port, mux=0x70, **board):
