@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from msgspec.structs import replace
+
 from wakebelt.errors import UserError
 from wakebelt.outputs.connection import Connection
 from wakebelt.outputs.mqtt import Publisher
@@ -16,6 +18,7 @@ PATIENCE_S = 15.0
 @contextmanager
 def broadcast(settings: Settings, will: Status) -> Iterator[Callable[[Report], None]]:
     connection = Connection(settings.mqtt, f"wakebelt-{will.trip}", quiet=True)
+    settings = replace(settings, mqtt=replace(settings.mqtt, receipts=False))
     publisher = Publisher(settings, connection, Outbox(), will)
 
     def wait_until(ready: Callable[[], bool]) -> None:

@@ -56,19 +56,26 @@ class Publisher:
         while self._connection.written:
             mid = self._connection.written.popleft()
             self._unwritten.discard(mid)
-            if (row := self._unacknowledged.pop(mid, None)) is not None:
+            row = self._unacknowledged.pop(mid, None)
+            if row is not None and not self._settings.mqtt.receipts:
                 self._outbox.remove(row)
         if self._connections != self._connection.connections:
             # paho repeats its unacknowledged QoS 1 messages by itself, and has dropped those of QoS 0.
             self._connections = self._connection.connections
             self._unwritten.clear()
             self._changed_states = dict.fromkeys(self._states)
+            if self._settings.mqtt.receipts:  # the broker may have restarted, and lost its bridge's queue
+                self._last_row = 0
         while (
             self._connection.connected
             and len(self._unacknowledged) < MAX_UNACKNOWLEDGED
             and self._send_next()
         ):
             pass
+
+    def confirm(self, receipt: bytes) -> None:
+        """An alert has come back from the far side of the bridge."""
+        self._outbox.remove_payload(receipt)
 
     def has_room(self) -> bool:
         return self._connection.connected and len(self._unwritten) < MAX_UNWRITTEN

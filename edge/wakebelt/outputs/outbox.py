@@ -60,6 +60,10 @@ class Outbox:
         self._forget(row)
         self._save()
 
+    def remove_payload(self, payload: bytes) -> None:
+        if found := next((waiting for waiting in self._waiting.values() if waiting.payload == payload), None):
+            self.remove(found.row)
+
     def first_after(self, row: int) -> Waiting | None:
         if row >= self._last_row:
             return None

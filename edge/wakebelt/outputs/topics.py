@@ -3,13 +3,17 @@
 import msgspec
 
 from wakebelt.reports import Alert, Event, Metrics, Report, Status
-from wakebelt.settings import Settings
+from wakebelt.settings import FLEET, Settings
 
 _LEAVES: dict[type[Report], str] = {Metrics: "metrics", Alert: "alerts", Event: "events", Status: "status"}
 
 
 def topic(settings: Settings, leaf: str) -> str:
     return f"{settings.mqtt.prefix}/{settings.vehicle}/{leaf}"
+
+
+def fleet_topic(settings: Settings, leaf: str) -> str:
+    return f"{settings.mqtt.prefix}/{FLEET}/{leaf}"
 
 
 def topic_of(settings: Settings, report: Report) -> str:

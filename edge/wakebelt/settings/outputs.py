@@ -24,6 +24,9 @@ class MqttSettings(Section, frozen=True):
     ca_file: Annotated[str | None, local("The broker's authority, in PEM; by default the system's")] = None
     cert_file: Annotated[str | None, local("This vehicle's certificate, in PEM")] = None
     key_file: Annotated[str | None, local("The key of that certificate, in PEM")] = None
+    receipts: Annotated[
+        bool, local("Keep each alert until a bridge echoes it on `alerts/receipt`, not only until its PUBACK")
+    ] = False
 
     def __post_init__(self) -> None:
         for level in self.prefix.split("/"):
