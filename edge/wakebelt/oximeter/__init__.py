@@ -1,0 +1,1 @@
+"""The pulse oximeter: its frames, the published filter chain, and SpO2."""
