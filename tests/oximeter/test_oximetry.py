@@ -106,6 +106,15 @@ def test_a_pulse_that_rests_between_beats_is_not_clipped():
     assert read(samples)[-1].spo2.value == pytest.approx(97.5, abs=0.3)
 
 
+def test_a_few_frames_on_a_rounded_top_are_not_clipped():
+    wave, level = np.rint(500 * beats()), np.full(len(T), 2000.0)
+    samples = Samples(T, {"acr": np.rint(wave / 2), "dcr": level, "acir": wave, "dcir": level})
+    oximetry = Oximetry(OximeterSettings(), FLOAT)
+    read(samples[:3000], oximetry=oximetry)
+    for start in range(3000, 6000, 19):
+        assert oximetry.update(T[start + 19], [samples[start : start + 19]]).spo2.value
+
+
 def test_rhythmic_motion_never_reads_as_low_oxygen():
     shaking = 900 * np.sin(2 * np.pi * 1.7 * T) * LATE
     readings = read(device(150 * beats() + shaking, 300 * beats() + shaking))

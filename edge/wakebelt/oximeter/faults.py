@@ -8,32 +8,33 @@ from wakebelt.samples import Floats
 MIN_SWING = 2e-4  # AC over DC: 0.02 %, the weakest perfusion that clinical oximeters claim
 MAX_SWING = 8.0  # more than the device's amplifier can give unless the photodiode is dark
 MAX_LEVEL_CHANGE = 0.3  # of DC within a second; the strongest pulse gives 0.2
+MIN_SHAPE_S = 0.5  # in less, a rounded top may be all there is
 NEAR = 0.1  # of the swing
 CORNER = 0.4  # mean depth of the samples near an extreme: 1/2 on a slope into it, 1/3 on a rounded top
 AC_RAILS = (-int(WIRE_OFFSETS[0]), MAX_COUNT - int(WIRE_OFFSETS[0]), MAX_COUNT)
 
 
-def light_fault(ac: Floats, dc: Floats) -> str | None:
+def light_fault(t: Floats, ac: Floats, dc: Floats) -> str | None:
     """Why this unfiltered block cannot be used, if it cannot."""
     levels = dc.mean(axis=1)
     swings = np.ptp(ac, axis=1)
     if levels.min() <= 0 or (swings > MAX_SWING * levels).any() or (levels == MAX_COUNT).any():
         return "no_finger"
-    if any(_clipped(channel) for channel in ac):
+    if any(_clipped(channel, t[-1] - t[0]) for channel in ac):
         return "clipping"
     if (np.ptp(dc, axis=1) > MAX_LEVEL_CHANGE * levels).any():
         return "motion"
     return None
 
 
-def _clipped(x: Floats) -> bool:
+def _clipped(x: Floats, seconds: float) -> bool:
     """Whether `x` rests on a rail of the device, or on an extreme that it meets at a corner."""
     low, high = float(x.min()), float(x.max())
     for extreme in (low, high):
         held = np.count_nonzero(x == extreme)
         if held >= 3 and extreme in AC_RAILS:
             return True
-        if low < high and held >= max(3, len(x) / 10):
+        if seconds >= MIN_SHAPE_S and low < high and held >= max(3, len(x) / 10):
             depths = np.abs(x - extreme) / (high - low)
             near = depths[(depths > 0) & (depths <= NEAR)]
             if 0 < len(near) < held and near.mean() > CORNER * NEAR:

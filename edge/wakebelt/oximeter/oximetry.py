@@ -44,7 +44,7 @@ class Oximetry:
             return OximeterReading(NO_SENSOR if self._last_t is None else Measure.unknown("no_signal"))
         start = self._after_last_gap(t)
         t, ac, dc = t[start:], ac[:, start:], dc[:, start:]
-        if fault := light_fault(ac, dc):
+        if fault := light_fault(t, ac, dc):
             return self._refuse(fault)
 
         self._stretch = self._stretch or Stretch(self._arithmetic, t, ac, dc)

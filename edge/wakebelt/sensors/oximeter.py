@@ -52,7 +52,7 @@ class FrameClock:
 
 class OximeterPort:
     name = "oximeter"
-    wait_s = 0.05
+    wait_s = 0.1
 
     def __init__(self, section: OximeterSettings, clock: Clock) -> None:
         self._pattern = section.port

@@ -3,6 +3,7 @@
 import contextlib
 import math
 import os
+import select
 import tty
 from pathlib import Path
 from typing import Protocol
@@ -17,7 +18,7 @@ from wakebelt.settings_oximeter import OximeterSettings
 DC_COUNTS = 2000
 INFRARED_COUNTS = 1000  # peak to peak
 NOISE_COUNTS = 4.0
-MAX_BACKLOG = 6 * FRAME_RATE  # frames; no terminal's buffer holds more
+MAX_BACKLOG = 2 * FRAME_RATE  # frames; the terminal could not take more
 _RATIOS, _PERCENTS = np.array(OximeterSettings().curve[::-1]).T
 
 
@@ -71,13 +72,17 @@ class VirtualOximeter:
         self._ends = None
 
     def pump(self) -> None:
-        """Send the frames that are due. What the terminal has no room for is lost, as from a full FIFO."""
+        """Send the frames that are due. The terminal holds a second of them; any more are lost."""
         first, self._next_frame = self._next_frame, self._frames_due()
         if not self._ends or first >= self._next_frame:
             return
         t = (np.arange(first, min(self._next_frame, first + MAX_BACKLOG)) + 1) / FRAME_RATE
+        (device, host), data = self._ends, wire_bytes(self._rows(t))
         with contextlib.suppress(BlockingIOError):
-            os.write(self._ends[0], wire_bytes(self._rows(t)))
+            if rest := data[os.write(device, data) :]:
+                # Linux takes 0.9 s of frames, and more once it has moved them on, which a poll makes it do.
+                select.select([host], [], [], 0)
+                os.write(device, rest)
 
     def _frames_due(self) -> int:
         return math.floor(self._clock() * FRAME_RATE + 1e-6)
