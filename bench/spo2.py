@@ -19,7 +19,7 @@ from wakebelt.oximeter.oximetry import Oximetry
 from wakebelt.oximeter.ratio import saturation
 from wakebelt.samples import Samples
 from wakebelt.sensors.oximeter import OximeterPort
-from wakebelt.settings_oximeter import OximeterSettings
+from wakebelt.settings.oximeter import OximeterSettings
 from wakebelt.sim.oximeter import VirtualOximeter
 
 CLIPS = Path(__file__).parents[2] / "shared/data/spo2_oxiwear/clips.csv.gz"

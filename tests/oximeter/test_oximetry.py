@@ -7,7 +7,7 @@ from wakebelt.dsp.arithmetic import FIXED, FLOAT
 from wakebelt.oximeter.oximetry import WAVE, Oximetry
 from wakebelt.reports import NO_SENSOR
 from wakebelt.samples import Samples
-from wakebelt.settings_oximeter import OximeterSettings
+from wakebelt.settings.oximeter import OximeterSettings
 
 T = np.arange(30 * 500) / 500
 LATE = T >= 15

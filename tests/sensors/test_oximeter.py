@@ -10,7 +10,7 @@ from wakebelt.errors import SensorError
 from wakebelt.oximeter.oximetry import Oximetry
 from wakebelt.samples import Health, Samples
 from wakebelt.sensors.oximeter import FrameClock, OximeterPort
-from wakebelt.settings_oximeter import OximeterSettings
+from wakebelt.settings.oximeter import OximeterSettings
 from wakebelt.sim.oximeter import VirtualOximeter
 
 FRAME = b"2241,2030,1219,2031\n\r"

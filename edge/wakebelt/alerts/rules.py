@@ -23,6 +23,8 @@ def rules(alerts: AlertSettings) -> dict[AlertKind, Rule]:
     return {
         #                    warning              critical                   clear unseen cool_down
         "drowsiness":   Rule(alerts.drowsiness_s, alerts.drowsiness_s + 600, 30,   300,   120),
+        "low_spo2":     Rule(alerts.spo2_s,       alerts.spo2_s + 120,       15,   60,    60),
+        "heart_rate":   Rule(alerts.heart_rate_s, alerts.heart_rate_s + 300, 15,   60,    120),
         "sensor_fault": Rule(5,                   inf,                       5,    inf,   30),
     }
     # fmt: on

@@ -12,12 +12,13 @@ from wakebelt.cli import config
 from wakebelt.cli.calibrate import calibrate
 from wakebelt.cli.demo import demo
 from wakebelt.cli.options import notice
+from wakebelt.cli.oximeter import oximeter
 from wakebelt.cli.replay import replay
 from wakebelt.cli.run import run
 from wakebelt.errors import SensorError, UserError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown")
-for command in (run, demo, replay, calibrate):
+for command in (run, demo, replay, calibrate, oximeter):
     app.command()(command)
 app.add_typer(config.app, name="config")
 

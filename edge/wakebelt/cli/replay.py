@@ -21,7 +21,9 @@ if TYPE_CHECKING:
 
 
 def replay(
-    files: Annotated[list[Path], typer.Argument(help="Recordings of one trip: CSV, plain or gzip.")],
+    files: Annotated[
+        list[Path], typer.Argument(help="Recordings of one trip: CSV or oximeter .dat, plain or gzip.")
+    ],
     as_json: AsJson = False,
     mqtt: Annotated[bool, typer.Option("--mqtt", help="Also publish to the broker in the settings.")] = False,
     speed: Annotated[
@@ -38,7 +40,7 @@ def replay(
     """Run recordings through the same core as the service.
 
     Several files are merged into one trip by their own times. Columns name their signal: `t` in seconds,
-    and `coil_1`, `resp` and so on. Nothing is written to the state folder.
+    and `coil_1`, `resp`, `ppg` and so on. Nothing is written to the state folder.
     """
     settings = load_settings(config, assignments)
     from wakebelt.recordings.open import open_recording

@@ -11,7 +11,7 @@ from wakebelt.oximeter.faults import MIN_SWING, MotionGate, light_fault
 from wakebelt.oximeter.ratio import LONGEST_BEAT, MIN_WINDOW, Pulsation, find_pulsation, saturation
 from wakebelt.reports import NO_SENSOR, Measure
 from wakebelt.samples import Floats, Samples, gather
-from wakebelt.settings_oximeter import OximeterSettings
+from wakebelt.settings.oximeter import OximeterSettings
 
 WAVE = "oximeter_pulse"
 NO_WAVE = Samples(np.empty(0), {WAVE: np.empty(0)})

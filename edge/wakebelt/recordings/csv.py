@@ -14,7 +14,7 @@ from wakebelt.recordings.times import TimeColumn
 from wakebelt.samples import Floats, Samples
 
 MAX_STEP_BACK_S = 5.0  # less is jitter, and the monitor drops those rows; more is another recording
-SLOWEST_WAVE_S = 0.9
+SLOWEST_WAVE_S, SLOWEST_BEAT_S = 0.9, 10.0
 
 
 def read_csv(source: Source, options: ReadOptions) -> Recording:
@@ -37,7 +37,8 @@ def read_csv(source: Source, options: ReadOptions) -> Recording:
 
 def _blocks(table: Table, columns: dict[str, int], options: ReadOptions) -> Iterator[Samples]:
     signals = {name: column for name, column in columns.items() if name != TIME}
-    clock = TimeColumn(table, columns.get(TIME, 0), options.time_unit, SLOWEST_WAVE_S)
+    slowest_s = SLOWEST_BEAT_S if signals.keys() == {"ibi_ms"} else SLOWEST_WAVE_S
+    clock = TimeColumn(table, columns.get(TIME, 0), options.time_unit, slowest_s)
     rows, newest = 0, None
     for chunk in table.chunks():
         table.settle_decimal_mark(chunk, list(columns.values()))

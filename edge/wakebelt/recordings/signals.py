@@ -13,8 +13,9 @@ from wakebelt.text import quoted, suggestion
 TIME = "t"
 MAX_SIGNALS = 64
 
-_EXAMPLES = ["coil_1", "resp"]
-_SIGNAL = re.compile(r"coil_\d+|resp(_\w+)?")
+_TOGETHER = [("acr", "dcr", "acir", "dcir"), ("red", "ir")]
+_SIGNALS = ["coil_1", "resp", "ppg", "ibi_ms", *(name for names in _TOGETHER for name in names)]
+_NUMBERED = re.compile(r"coil_\d+|resp_\w+")
 
 
 def signal_of(heading: Heading, options: ReadOptions) -> str | None:
@@ -24,7 +25,9 @@ def signal_of(heading: Heading, options: ReadOptions) -> str | None:
     name = re.sub(r"^coil(\d)", r"coil_\1", heading.name)
     if is_time(heading):
         return TIME
-    return name if _SIGNAL.fullmatch(name) else None
+    if (name, heading.unit) == ("ibi", "ms"):
+        return "ibi_ms"
+    return name if name in _SIGNALS or _NUMBERED.fullmatch(name) else None
 
 
 def parse_column_option(text: str) -> tuple[str, str]:
@@ -35,7 +38,7 @@ def parse_column_option(text: str) -> tuple[str, str]:
     for theirs, ours in ((name, signal), (signal, name)):
         if known := signal_of(Heading.parse(ours), ReadOptions()):
             return theirs, known
-    raise UserError(f"--column: {quoted(signal)} is not a signal; {suggestion(signal, [TIME, *_EXAMPLES])}")
+    raise UserError(f"--column: {quoted(signal)} is not a signal; {suggestion(signal, [TIME, *_SIGNALS])}")
 
 
 def assign(path: Path, headings: Sequence[Heading], options: ReadOptions) -> dict[str, int]:
@@ -57,6 +60,12 @@ def assign(path: Path, headings: Sequence[Heading], options: ReadOptions) -> dic
             ignored.append(heading)
     if not found.keys() - {TIME}:
         raise UserError(f"{path} has no column that names a signal; {_fix(ignored, options)}")
+    for names in _TOGETHER:
+        if 0 < len(missing := [name for name in names if name not in found]) < len(names):
+            problem = f"{path} lacks {', '.join(missing)}, and {', '.join(names)} are read only together"
+            if found.keys() <= {TIME, *names}:
+                raise UserError(f"{problem}; a lone pulse wave can be read with --column NAME=ppg")
+            options.notice(problem)
     if len(found) > MAX_SIGNALS:
         raise UserError(f"{path} has {len(found)} signals, and the limit is {MAX_SIGNALS}")
     if ignored:
@@ -73,7 +82,7 @@ def _fix(ignored: Sequence[Heading], options: ReadOptions) -> str:
         return "add a first row of names, such as t,resp"
     if options.columns:
         return f"--column asks for {', '.join(map(quoted, options.columns))}, and it has {_listed(ignored)}"
-    guess = suggestion(ignored[0].name, _EXAMPLES)
+    guess = suggestion(ignored[0].name, _SIGNALS)
     signal = guess.removeprefix("did you mean ").rstrip("?") if guess.endswith("?") else "resp"
     example = quoted(f"{ignored[0].text}={signal}")
     return f"it has {_listed(ignored)}: say which is which, as in --column {example}"

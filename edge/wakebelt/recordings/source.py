@@ -18,7 +18,7 @@ class Source(io.RawIOBase):
     """A stream whose first bytes can be looked at in `head`, and are still read from it. It may be a pipe."""
 
     def __init__(self, path: Path, notice: Callable[[str], None]) -> None:
-        self.path, self._notice = path, notice
+        self.path, self.name, self._notice = path, str(path), notice
         try:
             self._file = path.open("rb")
         except OSError as error:

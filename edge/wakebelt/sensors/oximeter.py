@@ -12,7 +12,7 @@ from wakebelt.errors import SensorError
 from wakebelt.oximeter.frames import FRAME_RATE, Integers, WireParser
 from wakebelt.samples import Floats, Health, Samples, SensorState
 from wakebelt.sensors.base import Clock
-from wakebelt.settings_oximeter import OximeterSettings
+from wakebelt.settings.oximeter import OximeterSettings
 
 BAUD = 115_200  # the FT245R is a FIFO and should ignore it; a UART would need this much
 READ_BYTES = 4096  # the terminal layer's buffer

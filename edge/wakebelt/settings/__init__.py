@@ -10,6 +10,7 @@ from msgspec import field
 from wakebelt.settings.alerts import AlertSettings
 from wakebelt.settings.belt import BeltSettings
 from wakebelt.settings.outputs import MqttSettings, PublishSettings, check_topic_level
+from wakebelt.settings.oximeter import OximeterSettings
 from wakebelt.settings.section import Section, local
 from wakebelt.settings.section import tunable as tunable
 from wakebelt.settings_breath import BreathSettings, DrowsinessSettings
@@ -37,6 +38,7 @@ class Settings(Section, frozen=True):
     publish: PublishSettings = PublishSettings()
     dsp: DspSettings = DspSettings()
     belt: BeltSettings = BeltSettings()
+    oximeter: OximeterSettings = OximeterSettings()
     breath: BreathSettings = BreathSettings()
     drowsiness: DrowsinessSettings = DrowsinessSettings()
     alerts: AlertSettings = AlertSettings()

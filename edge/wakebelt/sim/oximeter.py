@@ -13,7 +13,7 @@ import numpy as np
 from wakebelt.oximeter.frames import FRAME_BYTES, FRAME_RATE, MAX_COUNT, PLACE_VALUES, WIRE_OFFSETS, Integers
 from wakebelt.samples import Floats
 from wakebelt.sensors.base import Clock
-from wakebelt.settings_oximeter import OximeterSettings
+from wakebelt.settings.oximeter import OximeterSettings
 
 DC_COUNTS = 2000
 INFRARED_COUNTS = 1000  # peak to peak

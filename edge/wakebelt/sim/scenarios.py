@@ -6,6 +6,8 @@ from wakebelt.sim.timeline import NEVER, Curve, Span
 
 AWAKE_RATE = Curve((0, 16))
 AWAKE_UNEVENNESS = Curve((0, 0.07))
+AWAKE_PULSE = Curve((0, 74))
+HEALTHY_SPO2 = Curve((0, 97.5))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,6 +18,8 @@ class Scenario:
     breaths_per_min: Curve = AWAKE_RATE
     unevenness: Curve = AWAKE_UNEVENNESS
     """How far a breath comes early or late, in breaths."""
+    beats_per_min: Curve = AWAKE_PULSE
+    spo2: Curve = HEALTHY_SPO2
     unbuckled: Span = NEVER
     last_board_unpowered: Span = NEVER
     first_coil_broken: Span = NEVER
@@ -27,6 +31,11 @@ SCENARIOS = {
         description="Alert for 7 minutes; then breathing slows by a quarter and turns uneven",
         breaths_per_min=Curve((420, 16), (480, 12)),
         unevenness=Curve((420, 0.07), (480, 0.17)),
+        beats_per_min=Curve((420, 74), (540, 65)),
+    ),
+    "low_spo2": Scenario(
+        description="SpO2 falls to 86 % after 20 s, and is back after 3 minutes",
+        spo2=Curve((20, 97.5), (30, 86), (170, 86), (180, 97.5)),
     ),
     "unbuckled": Scenario(description="The belt comes off after 90 s", unbuckled=Span(90)),
     "sensor_fault": Scenario(

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from msgspec import Meta
 
-from wakebelt.settings import Section, local, tunable
+from wakebelt.settings.section import Section, local, tunable
 
 CurvePoint = tuple[Annotated[float, Meta(ge=0, le=10)], Annotated[float, Meta(ge=0, le=100)]]
 

@@ -1,0 +1,34 @@
+"""The real oximeter driver, joined to a virtual oximeter."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from wakebelt.samples import Health, Samples
+from wakebelt.sensors.base import Clock
+from wakebelt.sensors.oximeter import OximeterPort
+from wakebelt.settings.oximeter import OximeterSettings
+from wakebelt.sim.oximeter import Finger, VirtualOximeter
+
+
+class _PumpedPort(OximeterPort):
+    """The device sends just before the driver reads, so that the two keep step at any speed."""
+
+    def __init__(self, device: VirtualOximeter, clock: Clock) -> None:
+        super().__init__(OximeterSettings(port=str(device.link)), clock)
+        self._device = device
+
+    def poll(self) -> list[Samples | Health]:
+        self._device.pump()
+        return super().poll()
+
+
+@contextmanager
+def virtual_oximeter_port(finger: Finger, clock: Clock) -> Iterator[OximeterPort]:
+    with TemporaryDirectory(prefix="wakebelt-") as folder:
+        device = VirtualOximeter(Path(folder) / "oximeter", finger, clock)
+        try:
+            yield _PumpedPort(device, clock)
+        finally:
+            device.unplug()
