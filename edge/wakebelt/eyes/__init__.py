@@ -1,0 +1,1 @@
+"""Eyelids, yawns and head pose, from each frame's aspect ratios and angles."""
