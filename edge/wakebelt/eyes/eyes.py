@@ -79,6 +79,7 @@ class Eyes:
         return out
 
     def update(self, now: float) -> EyeReading:
+        """The measures over the frames fed so far, and what has ended since the last call."""
         if self._reason is None:
             return NO_EYES
         reason = "no_face" if now - self._seen > 1 else self._reason

@@ -7,7 +7,7 @@ import msgspec
 
 from wakebelt.eyes.recent import Recent, quantile
 
-OPEN_SECONDS = 600
+OPEN_SECONDS = 1200
 OPEN_QUANTILE = 0.75  # high, so that drooping lids must fill three quarters of the memory to lower it
 LEAST_OPEN, MOST_OPEN = 0.1, 0.45  # outside these no tracker is reading an open eye
 SHUT_BLINKS = 60
@@ -16,9 +16,9 @@ FIRST_BLINKS = 3  # until these are seen, the shut level is a guess
 GUESSED_SHUT_SHARE, GUESSED_SHUT = 0.4, 0.08
 LEAST_SHUT_SHARE = 0.3  # resting lids read higher than the bottom of a firm blink
 JITTER_SECONDS = 120
-# Shut must lie under open by a landmark's standing error (a pixel or so in an eye's width), plus the jitter.
-LEAST_SPAN, LEAST_SPAN_JITTERS = 0.04, 3.0
-RECOVERY = 1.2  # a weak tracker must clear that bar by this much to be believed again
+# Shut must lie under open by a landmark's standing error (a pixel or two of an eye's width), plus jitter.
+LEAST_SPAN, LEAST_SPAN_JITTERS = 0.055, 1.5
+RECOVERY = 1.15  # a weak tracker must clear that bar by this much to be believed again
 RESTORED_SECONDS, RESTORED_BLINKS = 30, 8  # the weight of restored levels against new evidence
 
 Ratio = Annotated[float, msgspec.Meta(ge=0, le=1)]
