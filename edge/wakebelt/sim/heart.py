@@ -25,7 +25,7 @@ class Circulation:
         return steady + SINUS_ARRHYTHMIA * self._person.chest(t) + MAYER_WAVES * self._slow_waves(t)
 
     def pulse_wave(self, t: Floats) -> Floats:
-        """Blood volume at increasing times, about 1 from peak to peak: a steep rise, then a reflected wave."""
+        """Blood volume at increasing times, about 1 from peak to peak, with a steep rise."""
         knots = [k * KNOT_S for k in range(math.floor(t[0] / KNOT_S), math.ceil(t[-1] / KNOT_S) + 1)]
         angle = math.tau * np.interp(t, knots, [self.beats(knot) for knot in knots])
         depth = 1 - BREATH_ON_AMPLITUDE * np.interp(t, knots, [self._person.chest(knot) for knot in knots])

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
-from wakebelt.sim.timeline import NEVER, Curve, Span
+from wakebelt.sim.timeline import NEVER, NONE, Curve, Span, Spells
 
 AWAKE_RATE = Curve((0, 16))
 AWAKE_UNEVENNESS = Curve((0, 0.07))
 AWAKE_PULSE = Curve((0, 74))
 HEALTHY_SPO2 = Curve((0, 97.5))
+AWAKE_BLINK_S = Curve((0, 0.24))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +21,10 @@ class Scenario:
     """How far a breath comes early or late, in breaths."""
     beats_per_min: Curve = AWAKE_PULSE
     spo2: Curve = HEALTHY_SPO2
+    blink_s: Curve = AWAKE_BLINK_S
+    closures: Spells = NONE
+    yawns: Spells = NONE
+    away: Spells = NONE
     unbuckled: Span = NEVER
     last_board_unpowered: Span = NEVER
     first_coil_broken: Span = NEVER
@@ -28,10 +33,21 @@ class Scenario:
 SCENARIOS = {
     "awake": Scenario(description="An alert driver, breathing about 16 times a minute"),
     "drowsy": Scenario(
-        description="Alert for 7 minutes; then breathing slows by a quarter and turns uneven",
+        description="Alert for 7 minutes; then breath, pulse and blinks slow; after 13 the eyes close",
         breaths_per_min=Curve((420, 16), (480, 12)),
         unevenness=Curve((420, 0.07), (480, 0.17)),
         beats_per_min=Curve((420, 74), (540, 65)),
+        blink_s=Curve((420, 0.24), (540, 0.6)),
+        yawns=Spells(465, 90, (6,)),
+        closures=Spells(800, 60, (2.4, 4)),
+    ),
+    "microsleep": Scenario(
+        description="The eyes close every 20 s from 10 s on, for 2.5, 4 and 7.5 s in turn",
+        closures=Spells(10, 20, (2.5, 4, 7.5)),
+    ),
+    "distracted": Scenario(
+        description="The head turns away every 30 s from 12 s on, for 6 and 9 s in turn",
+        away=Spells(12, 30, (6, 9)),
     ),
     "low_spo2": Scenario(
         description="SpO2 falls to 86 % after 20 s, and is back after 3 minutes",

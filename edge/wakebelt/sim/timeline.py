@@ -23,6 +23,25 @@ class Span:
 NEVER = Span(math.inf)
 
 
+@dataclass(frozen=True, slots=True)
+class Spells:
+    """From `first` on, one every `every_s`. Their lengths go round `lengths_s`."""
+
+    first: float
+    every_s: float = math.inf
+    lengths_s: tuple[float, ...] = ()
+
+    def around(self, t: float) -> Span:
+        """The last one that began by `t`."""
+        if t < self.first:
+            return NEVER
+        number, into = divmod(t - self.first, self.every_s)
+        return Span(t - into, t - into + self.lengths_s[int(number) % len(self.lengths_s)])
+
+
+NONE = Spells(math.inf)
+
+
 class Curve:
     """Straight lines through (time, value) points, and level before the first and after the last."""
 
@@ -63,6 +82,11 @@ class Noise:
         bits = (index + self._key) * 0x9E3779B97F4A7C15 & _MASK
         bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9 & _MASK
         return (bits / _MASK - 0.5) * _UNIT_RANGE
+
+
+def plateau(t: float, span: Span, edge_s: float) -> float:
+    """1 within the span and 0 outside it, with edges that take `edge_s` of it."""
+    return min((t - span.start) / edge_s, (span.end - t) / edge_s, 1.0) if t in span else 0.0
 
 
 def bump(t: float, start: float, duration: float) -> float:
