@@ -5,5 +5,3 @@ The public Python surface is `wakebelt.monitor`, `wakebelt.samples`, `wakebelt.r
 """
 
 __version__ = "0.1.0"
-
-import wakebelt.settings  # noqa: F401

@@ -109,6 +109,33 @@ class Status(Stamped, frozen=True, kw_only=True):
     version: str
     sensors: dict[str, SensorStatus]
     alerts: list[Alert]
+    parts: dict[str, SensorStatus] = {}  # what is not a sensor: the outbox, the buzzer, the model
 
 
-Report = Metrics | Alert | Event | Status
+class Trace(msgspec.Struct, frozen=True):
+    t: list[float]
+    values: list[float | None]
+    quality: float
+
+
+class Pulse(msgspec.Struct, frozen=True):
+    """The best source's last ten seconds, up to `end`, and their spectrum. Both peak at 1."""
+
+    source: str
+    end: float
+    rate_hz: float
+    wave: list[float]
+    per_minute: list[float]
+    power: list[float]
+
+
+class Waveforms(Stamped, frozen=True, kw_only=True):
+    """The last second of each breathing channel and of the eyes, the pulse, and what drives the score."""
+
+    breath: dict[str, Trace]
+    openness: Trace | None
+    pulse: Pulse | None
+    evidence: Evidence
+
+
+Report = Metrics | Alert | Event | Status | Waveforms

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
+
+from wakebelt.settings import Settings
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -61,7 +63,53 @@ class Health:
     detail: Mapping[str, int | float | str] = field(default_factory=dict)
 
 
-Input = Samples | Tick | Health
+@dataclass(frozen=True, slots=True)
+class Speed:
+    """The vehicle's speed. With none, or a stale one, it counts as moving."""
+
+    t: float
+    kmh: float
+
+
+@dataclass(frozen=True, slots=True)
+class Acknowledge:
+    """Clear and snooze the open alert with this id, or all of them."""
+
+    t: float
+    episode: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class NewDriver:
+    t: float
+
+
+@dataclass(frozen=True, slots=True)
+class Retune:
+    """Apply the tunable ones of these settings, keeping all that has been learned."""
+
+    t: float
+    settings: Settings
+
+
+@dataclass(frozen=True, slots=True)
+class Restore:
+    """Take up what `Monitor.learned` gave on an earlier trip."""
+
+    t: float
+    learned: Mapping[str, Any]
+
+
+@dataclass(frozen=True, slots=True)
+class Mark:
+    """A person's note, for recordings: any words, and a rating on the Karolinska sleepiness scale."""
+
+    t: float
+    label: str = ""
+    kss: int | None = None
+
+
+Input = Samples | Tick | Health | Speed | Acknowledge | NewDriver | Retune | Restore | Mark
 
 
 def gather(blocks: Iterable[Samples], *names: str) -> tuple[Floats, Floats]:

@@ -60,8 +60,8 @@ class Broker:
             self.process.kill()
             self.process.wait()
 
-    def listen(self, topic="wakebelt/#", prepare=lambda client: None):
-        self.clients.append(Listener(self.port, topic, prepare))
+    def listen(self, topic="wakebelt/#", prepare=lambda client: None, client_id=""):
+        self.clients.append(Listener(self.port, topic, prepare, client_id))
         return self.clients[-1]
 
     def close(self):
@@ -71,9 +71,9 @@ class Broker:
 
 
 class Listener:
-    def __init__(self, port, topic, prepare):
+    def __init__(self, port, topic, prepare, client_id):
         self.messages, subscribed = [], []
-        self.client = client = Client(CallbackAPIVersion.VERSION2)
+        self.client = client = Client(CallbackAPIVersion.VERSION2, client_id, clean_session=not client_id)
         client.reconnect_delay_set(1, 1)
         client.on_connect = lambda *_: client.subscribe(topic, qos=1)
         client.on_subscribe = lambda *_: subscribed.append(True)

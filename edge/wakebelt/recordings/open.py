@@ -1,16 +1,27 @@
-"""Opens a recording of any kind, telling the kinds apart by their content."""
+"""Opens a recording of any kind."""
 
 import io
+from collections import deque
 from pathlib import Path
 
+from wakebelt.recordings import video
 from wakebelt.recordings.csv import read_csv
 from wakebelt.recordings.oximeter import is_oximeter, read_oximeter
 from wakebelt.recordings.recording import ReadOptions, Recording
 from wakebelt.recordings.source import Source
+from wakebelt.settings import Settings
 
 
-def open_recording(path: Path, options: ReadOptions) -> Recording:
+def open_recording(path: Path, options: ReadOptions, settings: Settings | None = None) -> Recording:
     source = Source(path, options.notice)
+    if path.suffix.lower() in video.SUFFIXES:
+        source.close()
+        done = deque([0.0], maxlen=1)
+        return Recording(
+            path,
+            video.read_video(path, (settings or Settings()).camera, done.append, options.notice),
+            lambda: done[0],
+        )
     if is_oximeter(source.head):
         return Recording(path, read_oximeter(io.BufferedReader(source)), source.progress)
     return read_csv(source, options)

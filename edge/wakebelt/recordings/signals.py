@@ -13,8 +13,12 @@ from wakebelt.text import quoted, suggestion
 TIME = "t"
 MAX_SIGNALS = 64
 
+_REGIONS = ("face", "forehead", "lcheek", "rcheek", "finger")
 _TOGETHER = [("acr", "dcr", "acir", "dcir"), ("red", "ir")]
-_SIGNALS = ["coil_1", "resp", "ppg", "ibi_ms", *(name for names in _TOGETHER for name in names)]
+
+_SIGNALS = ["coil_1", "resp", "ppg", "ibi_ms", "ear", "mar", "pitch", "yaw", "motion", "light"]
+_SIGNALS += [name for names in _TOGETHER for name in names]
+_SIGNALS += [f"{region}_{part}" for region in _REGIONS for part in ("r", "g", "b", "contrast")]
 _NUMBERED = re.compile(r"coil_\d+|resp_\w+")
 
 

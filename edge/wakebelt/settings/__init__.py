@@ -9,11 +9,12 @@ from msgspec import field
 
 from wakebelt.settings.alerts import AlertSettings
 from wakebelt.settings.belt import BeltSettings
-from wakebelt.settings.outputs import MqttSettings, PublishSettings, check_topic_level
+from wakebelt.settings.breath import BreathSettings, DrowsinessSettings
+from wakebelt.settings.camera import CameraSettings
+from wakebelt.settings.outputs import BuzzerSettings, MqttSettings, PublishSettings, check_topic_level
 from wakebelt.settings.oximeter import OximeterSettings
+from wakebelt.settings.pulse import PulseSettings
 from wakebelt.settings.section import Section, local
-from wakebelt.settings.section import tunable as tunable
-from wakebelt.settings_breath import BreathSettings, DrowsinessSettings
 
 FLEET = "fleet"
 
@@ -36,10 +37,13 @@ class Settings(Section, frozen=True):
     ] = field(default_factory=_default_state_dir)
     mqtt: MqttSettings = MqttSettings()
     publish: PublishSettings = PublishSettings()
+    buzzer: BuzzerSettings = BuzzerSettings()
     dsp: DspSettings = DspSettings()
     belt: BeltSettings = BeltSettings()
     oximeter: OximeterSettings = OximeterSettings()
+    camera: CameraSettings = CameraSettings()
     breath: BreathSettings = BreathSettings()
+    pulse: PulseSettings = PulseSettings()
     drowsiness: DrowsinessSettings = DrowsinessSettings()
     alerts: AlertSettings = AlertSettings()
 

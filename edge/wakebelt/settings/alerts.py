@@ -6,6 +6,11 @@ from wakebelt.settings.section import Section, tunable
 
 
 class AlertSettings(Section, frozen=True):
+    microsleep_s: Annotated[float, tunable("Seconds of closed eyes before a microsleep", ge=0.5, le=3)] = 1.5
+    distraction_s: Annotated[float, tunable("Seconds of looking away before its alert", ge=2, le=10)] = 3.5
+    no_breathing_s: Annotated[float, tunable("Seconds without a breath before its alert", ge=15, le=120)] = (
+        30.0
+    )
     drowsiness_s: Annotated[
         float, tunable("Seconds for which the level must be drowsy before its alert", ge=5, le=600)
     ] = 60.0

@@ -43,8 +43,15 @@ class MqttSettings(Section, frozen=True):
             raise ValueError("certificates are used only with TLS: set mqtt.tls to true")
 
 
+class BuzzerSettings(Section, frozen=True):
+    pin: Annotated[int | None, local("The GPIO (BCM) number of an active buzzer", ge=0, le=27)] = None
+    active_high: Annotated[bool, local("Whether it sounds when the pin is high")] = True
+
+
 class PublishSettings(Section, frozen=True):
     events: Annotated[bool, tunable("Publish each breath, beat, blink and yawn on `events`")] = False
+    waveforms: Annotated[bool, tunable("Publish thinned signals on `waveforms`, for the dashboard")] = False
+    home_assistant: Annotated[bool, local("Announce the vehicle to Home Assistant")] = False
     trust_clock: Annotated[
         bool, local("Fill in `time` even before the clock is synchronised, as with a battery-backed clock")
     ] = False

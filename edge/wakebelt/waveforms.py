@@ -1,0 +1,50 @@
+"""Thins one second's signals for the dashboard."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from wakebelt.eyes.findings import Gaze
+from wakebelt.perception import Readings
+from wakebelt.pulse.heart import PulseView
+from wakebelt.reports import Pulse, Trace
+from wakebelt.samples import Floats, Samples
+
+BREATH_POINTS, EYE_POINTS, SPECTRUM_POINTS = 5, 15, 70
+
+
+def thinned(readings: Readings, gazes: Sequence[Gaze], pulse: PulseView | None) -> dict[str, Any]:
+    """The fields of `Waveforms`."""
+    cleaned, qualities = readings.breath.cleaned or Samples(np.empty(0), {}), readings.breath.qualities
+    openness = np.array([(gaze.t, np.nan if gaze.openness is None else gaze.openness) for gaze in gazes])
+    return {
+        "breath": {
+            name: _trace(cleaned.t, wave, BREATH_POINTS, qualities.get(name, 0.0))
+            for name, wave in cleaned.signals.items()
+        },
+        "openness": _trace(*openness.T, EYE_POINTS, readings.eyes.openness.quality) if gazes else None,
+        "pulse": pulse and _pulse(pulse),
+        "evidence": readings.drowsiness.evidence,
+    }
+
+
+def _every(length: int, points: int) -> slice:
+    return slice(None, None, max(round(length / points), 1))
+
+
+def _rounded(values: Floats) -> list[float]:
+    """To four figures, whatever the unit."""
+    return [float(f"{value:.4g}") for value in values.tolist()]
+
+
+def _trace(t: Floats, values: Floats, points: int, quality: float) -> Trace:
+    kept = _every(len(t), points)
+    known = [None if np.isnan(value) else value for value in _rounded(values[kept])]
+    return Trace(np.round(t[kept], 3).tolist(), known, round(float(quality), 2))
+
+
+def _pulse(view: PulseView) -> Pulse:
+    kept = _every(len(view.power), SPECTRUM_POINTS)
+    wave, power = np.round(view.wave, 2).tolist(), np.round(view.power[kept], 3).tolist()
+    return Pulse(view.source, round(view.end, 3), view.rate_hz, wave, _rounded(view.per_minute[kept]), power)
