@@ -36,4 +36,5 @@ $(BIN)/pip:
 
 .venv/setup.done: pyproject.toml | $(BIN)/pip
 	$(INSTALL) '.[test,lint]'
+	$(BIN)/wakebelt models fetch
 	@touch .venv/demo.done $@

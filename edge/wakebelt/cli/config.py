@@ -4,7 +4,7 @@ import msgspec
 import tomli_w
 import typer
 
-from wakebelt.cli.options import AsJson, Assignments, ConfigFile
+from wakebelt.cli.options import AsJson, Assignments, ConfigFile, print_json
 from wakebelt.config.fields import flatten, nest, without_secrets
 from wakebelt.config.local import load_settings
 from wakebelt.settings import Settings
@@ -23,18 +23,17 @@ def check(config: ConfigFile = None, assignments: Assignments = None) -> None:
 def show(config: ConfigFile = None, assignments: Assignments = None, as_json: AsJson = False) -> None:
     """Print the local settings as TOML, without secrets. The topic config/state adds the remote ones."""
     shown = without_secrets(load_settings(config, assignments))
-    print(_json(shown) if as_json else tomli_w.dumps(nest(_without_nulls(flatten(shown)))).rstrip())
+    if as_json:
+        print_json(shown)
+    else:
+        print(tomli_w.dumps(nest(_without_nulls(flatten(shown)))), end="")
 
 
 @app.command()
 def schema(config: ConfigFile = None, assignments: Assignments = None) -> None:
     """Print the JSON Schema of the settings. Those marked "tunable" can be set over MQTT."""
     load_settings(config, assignments)
-    print(_json(msgspec.json.schema(Settings)))
-
-
-def _json(document: object) -> str:
-    return msgspec.json.format(msgspec.json.encode(document)).decode()
+    print_json(msgspec.json.schema(Settings))
 
 
 def _without_nulls(table: dict[str, object]) -> dict[str, object]:

@@ -13,6 +13,7 @@ from wakebelt.cli.options import Assignments, ConfigFile, Seed, check_speed
 from wakebelt.config.local import load_settings
 from wakebelt.errors import UserError
 from wakebelt.settings import Settings
+from wakebelt.settings.camera import CameraSettings
 from wakebelt.settings.outputs import MqttSettings
 from wakebelt.sim.scenarios import SCENARIOS
 
@@ -37,7 +38,10 @@ def demo(
     asked = load_settings(config, assignments, Settings(vehicle="demo", mqtt=MqttSettings(port=free_port())))
     with tempfile.TemporaryDirectory() as state_dir, embedded_broker(asked.mqtt.port):
         mqtt = MqttSettings(HOST, asked.mqtt.port, asked.mqtt.prefix)
-        _drive(replace(asked, state_dir=state_dir, mqtt=mqtt), scenario, seed, minutes, speed)
+        oximeter = replace(asked.oximeter, port=None)
+        camera = CameraSettings(enabled=asked.camera.enabled)
+        virtual = replace(asked, state_dir=state_dir, mqtt=mqtt, oximeter=oximeter, camera=camera)
+        _drive(virtual, scenario, seed, minutes, speed)
 
 
 def _drive(settings: Settings, scenario: str, seed: int, minutes: int, speed: float) -> None:
@@ -45,7 +49,7 @@ def _drive(settings: Settings, scenario: str, seed: int, minutes: int, speed: fl
     from wakebelt.outputs.connection import Connection
     from wakebelt.outputs.topics import report_on, topic
     from wakebelt.reports import Status
-    from wakebelt.service.appliance import Appliance
+    from wakebelt.service.appliance import serve
     from wakebelt.service.devices import devices
     from wakebelt.service.feeds import LockstepFeed
 
@@ -68,7 +72,7 @@ def _drive(settings: Settings, scenario: str, seed: int, minutes: int, speed: fl
         subscriber.start()
         if not subscriber.subscribed.wait(10):
             raise UserError(f"the demo's broker does not answer at {subscriber.address}")
-        Appliance(settings, feed, found.sensors).run(lambda: feed.clock() >= 60 * minutes)
+        serve(settings, feed, found, lambda: feed.clock() >= 60 * minutes)
     stopped.wait(5)
     subscriber.stop()
     print(f"\nThe drive is over. Alerts received: {view.alerts_raised}.")

@@ -8,19 +8,22 @@ from typing import Annotated
 import typer
 
 from wakebelt import __version__
-from wakebelt.cli import config
+from wakebelt.cli import config, models
 from wakebelt.cli.calibrate import calibrate
 from wakebelt.cli.demo import demo
+from wakebelt.cli.doctor import doctor
 from wakebelt.cli.options import notice
 from wakebelt.cli.oximeter import oximeter
 from wakebelt.cli.replay import replay
 from wakebelt.cli.run import run
+from wakebelt.cli.schema import schema
 from wakebelt.errors import SensorError, UserError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown")
-for command in (run, demo, replay, calibrate, oximeter):
+for command in (run, demo, replay, doctor, calibrate, oximeter, schema):
     app.command()(command)
 app.add_typer(config.app, name="config")
+app.add_typer(models.app, name="models")
 
 
 @app.callback(invoke_without_command=True)

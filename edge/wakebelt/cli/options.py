@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
+import msgspec
 import typer
 
 from wakebelt.sim.scenarios import SCENARIOS
@@ -23,6 +24,10 @@ def notice(message: str) -> None:
     """One line on standard error, with nothing in it that a terminal would obey."""
     line = "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in message)
     print(f"wakebelt: {line}", file=sys.stderr)
+
+
+def print_json(document: object) -> None:
+    print(msgspec.json.format(msgspec.json.encode(document)).decode())
 
 
 def within(low: float, high: float, value: float | None) -> float | None:

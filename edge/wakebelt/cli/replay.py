@@ -21,9 +21,7 @@ if TYPE_CHECKING:
 
 
 def replay(
-    files: Annotated[
-        list[Path], typer.Argument(help="Recordings of one trip: CSV or oximeter .dat, plain or gzip.")
-    ],
+    files: Annotated[list[Path], typer.Argument(help="One trip: CSV, oximeter .dat or video.")],
     as_json: AsJson = False,
     mqtt: Annotated[bool, typer.Option("--mqtt", help="Also publish to the broker in the settings.")] = False,
     speed: Annotated[
@@ -46,7 +44,7 @@ def replay(
     from wakebelt.recordings.open import open_recording
 
     options = read_options(columns, rate, time_unit, decimal)
-    recordings = [open_recording(file, options) for file in files]
+    recordings = [open_recording(file, options, settings) for file in files]
     from wakebelt.cli.view import View
     from wakebelt.outputs.broadcast import broadcast
     from wakebelt.recordings.play import Player

@@ -9,6 +9,7 @@ import typer
 from wakebelt.cli.options import Assignments, ConfigFile, Seed, Simulate, check_speed
 from wakebelt.config.local import load_settings
 from wakebelt.errors import UserError
+from wakebelt.settings.camera import CameraSettings
 
 
 def run(
@@ -30,9 +31,13 @@ def run(
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda number, _: signals.append(number))
     settings = load_settings(config, assignments)
-    if speed and not scenario:
-        raise UserError("real devices run in real time; --speed needs --simulate SCENARIO")
-    from wakebelt.service.appliance import Appliance
+    if speed and (
+        not scenario or settings.oximeter.port or settings.camera.source != CameraSettings().source
+    ):
+        raise UserError(
+            "real devices run in real time; --speed needs --simulate, and no port or camera named"
+        )
+    from wakebelt.service.appliance import serve
     from wakebelt.service.devices import devices
     from wakebelt.service.feeds import LiveFeed, LockstepFeed
     from wakebelt.service.state import sole_use
@@ -42,4 +47,4 @@ def run(
     logging.getLogger("wakebelt").setLevel(logging.INFO)
     feed = LockstepFeed(speed) if speed else LiveFeed()
     with devices(settings, feed.clock, scenario, seed) as found, sole_use(settings.state_dir):
-        Appliance(settings, feed, found.sensors).run(lambda: bool(signals))
+        serve(settings, feed, found, lambda: bool(signals))

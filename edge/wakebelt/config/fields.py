@@ -50,7 +50,7 @@ def _walk(section: type[Section], prefix: str) -> Iterator[tuple[str, Field]]:
         if isinstance(info, inspect.StructType):
             yield from _walk(field.type, f"{prefix}{field.name}.")
             continue
-        assert isinstance(info, inspect.Metadata) and info.extra_json_schema
+        assert isinstance(info, inspect.Metadata) and info.extra_json_schema, "declare it as local or tunable"
         kind, notes = info.type, info.extra_json_schema
         if isinstance(kind, inspect.UnionType):  # an optional setting
             kind = kind.types[0]
@@ -90,3 +90,15 @@ def nest(flat: Layer) -> Layer:
 def without_secrets(settings: Settings) -> Layer:
     flat = flatten(msgspec.to_builtins(settings))
     return nest({key: value for key, value in flat.items() if not fields()[key].secret})
+
+
+def tunables_schema() -> dict[str, Any]:
+    """The JSON Schema of a config message."""
+
+    def table(properties: Layer) -> dict[str, Any]:
+        return {"type": "object", "properties": properties, "additionalProperties": False}
+
+    tunables = nest(
+        {key: msgspec.json.schema(field.annotation) for key, field in fields().items() if field.tunable}
+    )
+    return table({section: table(properties) for section, properties in tunables.items()})

@@ -3,7 +3,7 @@
 import logging
 from pathlib import Path
 
-from wakebelt.reports import Measure
+from wakebelt.reports import Measure, Metrics, Report
 
 log = logging.getLogger(__name__)
 
@@ -21,6 +21,10 @@ class DisplayFile:
         self._lock = self._folder / ".verrouData"
         self._token = self._folder / ".wakebelt-lock"
         self._failing = False
+
+    def send(self, report: Report) -> None:
+        if isinstance(report, Metrics):
+            self.write(report.spo2, report.heart_rate)
 
     def write(self, spo2: Measure, pulse: Measure) -> None:
         known = spo2.value is not None and pulse.value is not None

@@ -2,10 +2,16 @@
 
 import msgspec
 
-from wakebelt.reports import Alert, Event, Metrics, Report, Status
+from wakebelt.reports import Alert, Event, Metrics, Report, Status, Waveforms
 from wakebelt.settings import FLEET, Settings
 
-_LEAVES: dict[type[Report], str] = {Metrics: "metrics", Alert: "alerts", Event: "events", Status: "status"}
+LEAVES: dict[type[Report], str] = {
+    Metrics: "metrics",
+    Alert: "alerts",
+    Event: "events",
+    Status: "status",
+    Waveforms: "waveforms",
+}
 
 
 def topic(settings: Settings, leaf: str) -> str:
@@ -17,12 +23,12 @@ def fleet_topic(settings: Settings, leaf: str) -> str:
 
 
 def topic_of(settings: Settings, report: Report) -> str:
-    return topic(settings, _LEAVES[type(report)])
+    return topic(settings, LEAVES[type(report)])
 
 
 def report_on(topic: str, payload: bytes) -> Report | None:
     """The report in a message, or None if it holds none."""
-    kind = next((kind for kind, leaf in _LEAVES.items() if topic.endswith(f"/{leaf}")), None)
+    kind = next((kind for kind, leaf in LEAVES.items() if topic.endswith(f"/{leaf}")), None)
     try:
         return msgspec.json.decode(payload, type=kind) if kind else None
     except (msgspec.DecodeError, UnicodeError, RecursionError):

@@ -28,6 +28,7 @@ class StateFile(Generic[T]):
     def __init__(self, folder: str, name: str, kind: type[T]) -> None:
         self.path = Path(folder).expanduser() / f"{name}.json"
         self._kind = kind
+        self._failing = False
 
     def load(self) -> T | None:
         """What was saved, or None. A file that is damaged, or from a newer release, is set aside."""
@@ -52,8 +53,15 @@ class StateFile(Generic[T]):
         """For the service, which must go on when the disk does not."""
         try:
             self.save(data)
+            self._failing = False
         except OSError as error:
-            log.warning("Cannot write %s: %s", self.path, error.strerror)
+            if not self._failing:
+                log.warning("Cannot write %s: %s", self.path, error.strerror)
+            self._failing = True
+
+
+class FolderInUseError(UserError):
+    pass
 
 
 @contextmanager
@@ -67,7 +75,9 @@ def sole_use(folder: str) -> Iterator[None]:
             held.callback(os.close, descriptor)
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            raise UserError(f"another wakebelt is using {path}; stop it, or set another state_dir") from None
+            raise FolderInUseError(
+                f"another wakebelt is using {path}; stop it, or set another state_dir"
+            ) from None
         except OSError as error:
             log.warning("Cannot use the state folder %s: %s", path, error.strerror)
         yield

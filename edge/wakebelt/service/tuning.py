@@ -2,25 +2,16 @@
 
 import logging
 
-import msgspec
-
 from wakebelt.config.fields import Layer, without_secrets
 from wakebelt.config.layers import SettingsError, overlay
 from wakebelt.config.remote import parse_object
+from wakebelt.messages import ConfigState
 from wakebelt.service.state import StateFile
 from wakebelt.settings import Settings
 
 log = logging.getLogger(__name__)
 
 LAYERS = ("fleet", "vehicle")  # the later wins
-
-
-class ConfigState(msgspec.Struct, frozen=True):
-    """The payload of `config/state`: whether the last message was accepted, and the settings in force."""
-
-    accepted: bool
-    errors: list[str]
-    settings: Layer
 
 
 class Tuning:

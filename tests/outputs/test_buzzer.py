@@ -1,0 +1,57 @@
+import pytest
+from gpiozero import Device
+from gpiozero.pins.mock import MockFactory
+
+from tests.support.broker import eventually
+from wakebelt.outputs.buzzer import Buzzer
+from wakebelt.reports import Alert
+from wakebelt.settings.outputs import BuzzerSettings
+
+
+def alert(kind, severity="warning", state="raised"):
+    common = {"vehicle": "van", "trip": "trip", "t": 1, "id": "1", "seq": 1, "message": "", "evidence": {}}
+    return Alert(kind=kind, severity=severity, state=state, **common)
+
+
+@pytest.fixture
+def pin(monkeypatch):
+    monkeypatch.setattr(Device, "pin_factory", MockFactory())
+    return Device.pin_factory.pin(17)
+
+
+@pytest.fixture
+def buzzer(pin):
+    buzzer = Buzzer(BuzzerSettings(pin=17))
+    yield buzzer
+    buzzer.close()
+
+
+def beeps(pin):
+    return sum(state for _, state in pin.states)
+
+
+def test_a_microsleep_sounds_until_it_clears_whatever_else_happens(buzzer, pin):
+    buzzer.send(alert("microsleep", "critical"))
+    buzzer.send(alert("sensor_fault"))
+    buzzer.send(alert("drowsiness", state="cleared"))
+    eventually(lambda: beeps(pin) > 21)
+    buzzer.send(alert("microsleep", state="cleared"))
+    assert not pin.state
+    assert buzzer._device._blink_thread is None
+
+
+@pytest.mark.parametrize(("kind", "count"), [("sensor_fault", 2), ("drowsiness", 3)])
+def test_other_alerts_sound_briefly(buzzer, pin, kind, count):
+    buzzer.send(alert(kind))
+    buzzer._device._blink_thread.join()
+    assert (beeps(pin), pin.state) == (count, False)
+
+
+def test_a_pin_in_use_is_reported_and_tried_again(buzzer, pin):
+    second = Buzzer(BuzzerSettings(pin=17))
+    assert second.status.state == "fault"
+    buzzer.close()
+    second.send(alert("microsleep"))
+    eventually(lambda: beeps(pin))
+    assert second.status.state == "ok"
+    second.close()
