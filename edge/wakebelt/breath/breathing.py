@@ -104,10 +104,9 @@ class Breathing:
                 n: round(q.overall, 2) for n, q in zip(self._channels, self._qualities, strict=True)
             }
         if not window.live.any():
-            self._tracker.note_gap(window.end)
-            return Finding(Measure.unknown("no_signal"))
+            return self._tracker.no_signal(window.end)
         fuse, find = METHODS[self._section.fusion]
         fused = fuse(window, self._qualities, self._weights)
         self._weights = fused.weights
         trace = detect.Trace.of(fused.wave)
-        return self._tracker.update(window, fused, trace, find(trace))
+        return self._tracker.update(window, fused.weights, trace, find(trace))

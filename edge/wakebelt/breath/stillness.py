@@ -25,11 +25,11 @@ class Stillness:
     def __init__(self) -> None:
         self._shares = np.empty(0)
         self._power = self._shake = np.empty((0, 1))
-        self._disturbed_at = -math.inf
+        self._disturbed_at = self._worn_at = -math.inf
 
-    def remember(self, window: Window, weights: Floats) -> None:
+    def remember(self, window: Window, shares: Floats, breathed_at: float) -> None:
         """Note what breathing looks like on each channel, from a belt known to be worn."""
-        self._shares = np.abs(weights) / np.abs(weights).sum()
+        self._shares, self._worn_at = shares, breathed_at
         self._power, self._shake = window.usual_power, window.usual_shake
 
     def disturb(self, at: float) -> None:
@@ -49,7 +49,8 @@ class Stillness:
             return False
         if self._disturbed(window):
             self.disturb(window.end - RECENT_S)
-        if breathed_at < self._disturbed_at + SETTLED_S or window.end - breathed_at < MIN_STILL_S:
+        worn = self._disturbed_at + SETTLED_S <= breathed_at <= self._worn_at + SETTLED_S
+        if not worn or window.end - breathed_at < MIN_STILL_S:
             return False
         recent = window.wave[: len(self._shares), -cells(RECENT_S) :]
         quiet = recent.var(axis=1) < QUIET_DEPTH**2 * self._power[:, 0]

@@ -1,0 +1,77 @@
+"""Which of a wave's cycles are breaths, and their rate."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from wakebelt.breath.channel import RATE_HZ
+from wakebelt.breath.detect import Indices, Trace
+from wakebelt.breath.window import Window
+from wakebelt.reports import Measure
+from wakebelt.samples import Floats, Mask
+
+SOURCE = "belt"
+RATE_RANGE = (5.0, 45.0)
+RANGE_SLACK = 0.5  # so that breathing at either end of the range does not flicker out of it
+RATE_WINDOW_S = 58.0  # of wave, which trails the present by the filters' delay
+MIN_COVERED_S = 25.0
+PAUSE_S, PAUSE_BREATHS = 14.0, 2.5  # no breath for the longer of these, and the rate no longer holds
+MIN_QUALITY = 0.0
+
+MIN_CLARITY = 0.2  # twice that of white noise
+FULL_DEPTH = 0.35  # of the usual; a shallower cycle is a breath only if it is also clear
+MIN_DEPTH, SHALLOW_CLARITY = 0.08, 0.6
+MIN_VALID = 0.9
+MIN_CALM = 0.25
+MAX_LENGTH = 3.0  # times the mean (Khodadad 2018)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Cycles:
+    """From each turning point to the next but one: the even ones join troughs, and the odd ones peaks."""
+
+    points: Indices
+    times: Floats
+    clarity: Floats
+    real: Mask
+    """A breath, not noise or a gap."""
+    trusted: Mask
+    """Real, and timed while the belt was calm."""
+
+    @property
+    def start(self) -> Floats:
+        return self.times[:-2]
+
+    @property
+    def end(self) -> Floats:
+        return self.times[2:]
+
+
+def judge(window: Window, shares: Floats, trace: Trace, depth: Floats, points: Indices) -> Cycles:
+    """`shares` is each channel's part in the trace, and `depth` the trace's size against usual breathing."""
+    sums = np.array([trace.clarity, depth, shares @ window.valid > 0, shares @ window.calm]).cumsum(axis=1)
+    length = points[2:] - points[:-2]
+    clarity, depth, valid, calm = (sums[:, points[2:]] - sums[:, points[:-2]]) / length
+    deep = (depth > FULL_DEPTH) | ((depth > MIN_DEPTH) & (clarity > SHALLOW_CLARITY))
+    real = deep & (clarity > MIN_CLARITY) & (valid > MIN_VALID)
+    real &= length * len(length) <= MAX_LENGTH * length.sum()
+    return Cycles(points, window.start + (points + 0.5) / RATE_HZ, clarity, real, real & (calm > MIN_CALM))
+
+
+def rate(cycles: Cycles, now: float, likeness: float) -> Measure:
+    """Breaths a minute: the number of real cycles over the time that they took."""
+    used = cycles.real & (cycles.start > now - RATE_WINDOW_S)
+    durations = (cycles.end - cycles.start)[used]
+    if durations.sum() / 2 < MIN_COVERED_S:  # cycles overlap by half
+        return Measure.unknown("few_breaths")
+    period = float(durations.mean())
+    if now - cycles.end[used][-1] > max(PAUSE_S, PAUSE_BREATHS * period):
+        return Measure.unknown("no_breaths")
+    slowest, fastest = RATE_RANGE
+    if not slowest - RANGE_SLACK <= 60 / period <= fastest + RANGE_SLACK:
+        return Measure.unknown("out_of_range")
+    quality = math.sqrt(likeness * cycles.clarity[used].mean()) * cycles.trusted[used].mean()
+    if quality < MIN_QUALITY:
+        return Measure.unknown("poor_signal")
+    return Measure.known(min(max(60 / period, slowest), fastest), quality, SOURCE)

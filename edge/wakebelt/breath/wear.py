@@ -1,0 +1,53 @@
+"""Whether anyone is breathing on the belt.
+
+Filtered noise has cycles too, but they differ in length and shape. So a rate needs proof first, in a run of
+clear and like breaths; after that, far less will do, since a driver talks, sighs and turns the wheel.
+"""
+
+import math
+
+import numpy as np
+
+from wakebelt.breath.cycles import Cycles
+from wakebelt.breath.detect import Trace
+from wakebelt.breath.quality import MIN_BREATHS, template_correlation
+from wakebelt.breath.window import smooth
+
+SLOPE_SHARE = 0.08  # of a breath: slopes span this much, or noise would hide the likeness of slow breaths
+CHANCE = 0.1  # the most that simulated noise of any colour scores, on average, in likeness less spread
+PROOF, REMINDER = 0.85, 0.45  # above chance, times the root of the number of breaths less two
+PROOF_CLARITY = 0.5
+PROOF_LASTS_S = 300.0
+LOST_S = 30.0  # with no breath for this long, the proof is void
+
+
+class Wear:
+    def __init__(self) -> None:
+        self.worn = False
+        self.likeness = 0.0
+        """Of the window's breaths to each other, from 0 to 1."""
+        self.breathed_at = self._proved_at = self._lost_at = -math.inf
+
+    def update(self, now: float, trace: Trace, cycles: Cycles) -> None:
+        if cycles.real.any():
+            self.breathed_at = max(self.breathed_at, float(cycles.end[cycles.real][-1]))
+        if now - self.breathed_at > LOST_S:
+            self._proved_at, self._lost_at = -math.inf, self.breathed_at
+        self.likeness, strength = self._weigh(trace, cycles)
+        if strength > (REMINDER if now - self._proved_at < PROOF_LASTS_S else PROOF):
+            self._proved_at = now
+        self.worn = now - self._proved_at < PROOF_LASTS_S
+
+    def _weigh(self, trace: Trace, cycles: Cycles) -> tuple[float, float]:
+        """The likeness of the breaths since the last loss, and their strength as proof."""
+        fresh = (cycles.trusted & (cycles.start >= self._lost_at))[::2]
+        count = int(fresh.sum())
+        if count < MIN_BREATHS:
+            return 0.0, 0.0
+        durations, troughs = (cycles.end - cycles.start)[::2][fresh], cycles.points[::2]
+        # Slopes, because any two cycles of a slow drift look alike in level.
+        slope = np.diff(smooth(trace.wave, SLOPE_SHARE * durations.mean())) / np.sqrt(trace.power[1:])
+        likeness = template_correlation(slope, troughs[:-1][fresh], troughs[1:][fresh])
+        if cycles.clarity[::2][fresh].mean() < PROOF_CLARITY:
+            return likeness, 0.0
+        return likeness, (likeness - float(np.log(durations).std(ddof=1)) - CHANCE) * math.sqrt(count - 2)
