@@ -7,7 +7,7 @@ import numpy as np
 
 from wakebelt.breath.channel import RATE_HZ
 from wakebelt.breath.detect import Indices, Trace
-from wakebelt.breath.window import Window
+from wakebelt.breath.window import Window, cells
 from wakebelt.reports import Measure
 from wakebelt.samples import Floats, Mask
 
@@ -17,13 +17,15 @@ RANGE_SLACK = 0.5  # so that breathing at either end of the range does not flick
 RATE_WINDOW_S = 58.0  # of wave, which trails the present by the filters' delay
 MIN_COVERED_S = 25.0
 PAUSE_S, PAUSE_BREATHS = 14.0, 2.5  # no breath for the longer of these, and the rate no longer holds
-MIN_QUALITY = 0.0
+MIN_QUALITY = 0.55  # below it, a rate was about as often wrong as right
 
 MIN_CLARITY = 0.2  # twice that of white noise
-FULL_DEPTH = 0.35  # of the usual; a shallower cycle is a breath only if it is also clear
-MIN_DEPTH, SHALLOW_CLARITY = 0.08, 0.6
+FULL_DEPTH = 0.35  # of the usual; a shallower cycle is a breath only if it stands out from the noise
+MIN_DEPTH = 0.08
+SHALLOW_SWING = 2.0  # times the noise
 MIN_VALID = 0.9
 MIN_CALM = 0.25
+MAX_DURATION_S = 16.0  # the band-pass itself rings slower than this after a step
 MAX_LENGTH = 3.0  # times the mean (Khodadad 2018)
 
 
@@ -36,8 +38,8 @@ class Cycles:
     clarity: Floats
     real: Mask
     """A breath, not noise or a gap."""
-    trusted: Mask
-    """Real, and timed while the belt was calm."""
+    sound: Mask
+    """Well formed and timed while the belt was calm, however shallow."""
 
     @property
     def start(self) -> Floats:
@@ -50,13 +52,16 @@ class Cycles:
 
 def judge(window: Window, shares: Floats, trace: Trace, depth: Floats, points: Indices) -> Cycles:
     """`shares` is each channel's part in the trace, and `depth` the trace's size against usual breathing."""
-    sums = np.array([trace.clarity, depth, shares @ window.valid > 0, shares @ window.calm]).cumsum(axis=1)
-    length = points[2:] - points[:-2]
-    clarity, depth, valid, calm = (sums[:, points[2:]] - sums[:, points[:-2]]) / length
-    deep = (depth > FULL_DEPTH) | ((depth > MIN_DEPTH) & (clarity > SHALLOW_CLARITY))
-    real = deep & (clarity > MIN_CLARITY) & (valid > MIN_VALID)
-    real &= length * len(length) <= MAX_LENGTH * length.sum()
-    return Cycles(points, window.start + (points + 0.5) / RATE_HZ, clarity, real, real & (calm > MIN_CALM))
+    rows = np.array([trace.clarity, depth, trace.noise, shares @ window.valid > 0, shares @ window.calm])
+    sums, length = rows.cumsum(axis=1), points[2:] - points[:-2]
+    clarity, depth, noise, valid, calm = (sums[:, points[2:]] - sums[:, points[:-2]]) / length
+    plausible = (clarity > MIN_CLARITY) & (valid > MIN_VALID) & (length < cells(MAX_DURATION_S))
+    plausible &= length * len(length) <= MAX_LENGTH * length.sum()
+    swings = np.abs(np.diff(trace.wave[points]))
+    stands_out = np.minimum(swings[1:], swings[:-1]) > SHALLOW_SWING * np.sqrt(noise)
+    real = plausible & ((depth > FULL_DEPTH) | ((depth > MIN_DEPTH) & stands_out))
+    times = window.start + (points + 0.5) / RATE_HZ
+    return Cycles(points, times, clarity, real, plausible & (calm > MIN_CALM))
 
 
 def rate(cycles: Cycles, now: float, likeness: float) -> Measure:
@@ -71,7 +76,7 @@ def rate(cycles: Cycles, now: float, likeness: float) -> Measure:
     slowest, fastest = RATE_RANGE
     if not slowest - RANGE_SLACK <= 60 / period <= fastest + RANGE_SLACK:
         return Measure.unknown("out_of_range")
-    quality = math.sqrt(likeness * cycles.clarity[used].mean()) * cycles.trusted[used].mean()
+    quality = math.sqrt(likeness * cycles.clarity[used].mean())
     if quality < MIN_QUALITY:
         return Measure.unknown("poor_signal")
-    return Measure.known(min(max(60 / period, slowest), fastest), quality, SOURCE)
+    return Measure.known(min(max(60 / period, slowest), fastest), quality * cycles.sound[used].mean(), SOURCE)

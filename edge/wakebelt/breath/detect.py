@@ -22,8 +22,9 @@ PACE_S = 30.0
 SMOOTHING_SHARE = 0.2  # of a breath: removes heartbeat and road, and keeps a breath half as long
 
 NOISE_RIPPLE_S = 0.7
+NOISE_PASSES = 4  # with fewer, the fastest breathing would count as its own noise
 NOISE_S = 3.0
-NOISE_GAIN = 100.0  # in power: the ripple holds a small part of the noise, and noise must weigh heavily
+NOISE_GAIN = 170.0  # in power: the ripple holds a small part of the noise, and noise must weigh heavily
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -36,7 +37,7 @@ class Trace:
 
     @classmethod
     def of(cls, wave: Floats) -> "Trace":
-        noise = NOISE_GAIN * local_power(ripple(wave, NOISE_RIPPLE_S), NOISE_S)
+        noise = NOISE_GAIN * local_power(ripple(wave, NOISE_RIPPLE_S, NOISE_PASSES), NOISE_S)
         return cls(wave, local_power(wave, SCALE_S), noise)
 
     @property

@@ -32,6 +32,9 @@ class Stillness:
         self._shares, self._worn_at = shares, breathed_at
         self._power, self._shake = window.usual_power, window.usual_shake
 
+    def forget(self) -> None:
+        self._shares, self._power, self._shake = self._shares[:0], self._power[:0], self._shake[:0]
+
     def disturb(self, at: float) -> None:
         self._disturbed_at = max(self._disturbed_at, at)
 

@@ -31,11 +31,14 @@ class Tracker:
         wear, stillness = self._wear, self._stillness
         shares = np.abs(weights) / np.abs(weights).sum()
         cycles = judge(window, shares, trace, stillness.depth(window), points)
+        was_worn = wear.worn
         wear.update(window.end, trace, cycles)
         breaths = self._new_breaths(cycles) if wear.worn else ()
-        if any(breath.trusted for breath in breaths):
-            stillness.remember(window, shares, cycles.end[cycles.real][-1])
         measure = rate(cycles, window.end, wear.likeness) if wear.worn else Measure.unknown("no_breaths")
+        if wear.worn and not was_worn:
+            stillness.forget()  # it may be another driver, or a looser belt
+        if measure.value and any(breath.trusted for breath in breaths):
+            stillness.remember(window, shares, wear.breathed_at)
         still = stillness.is_still(window, wear.breathed_at)
         return Finding(measure, breaths, wear.breathed_at if still else None)
 
@@ -50,7 +53,5 @@ class Tracker:
         for i in (2 * np.flatnonzero(new[::2])).tolist():
             start, peak, end = cycles.times[i : i + 3].tolist()
             start, self._reported_to = max(start, self._reported_to), end
-            breaths.append(
-                Breath(start, end - start, (peak - start) / (end - start), bool(cycles.trusted[i]))
-            )
+            breaths.append(Breath(start, end - start, (peak - start) / (end - start), bool(cycles.sound[i])))
         return tuple(breaths)

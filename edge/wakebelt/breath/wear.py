@@ -34,13 +34,15 @@ class Wear:
         if now - self.breathed_at > LOST_S:
             self._proved_at, self._lost_at = -math.inf, self.breathed_at
         self.likeness, strength = self._weigh(trace, cycles)
-        if strength > (REMINDER if now - self._proved_at < PROOF_LASTS_S else PROOF):
-            self._proved_at = now
+        if now - self._proved_at < PROOF_LASTS_S:
+            self._proved_at = now if strength > REMINDER else self._proved_at
+        elif strength > PROOF:
+            self._proved_at = self.breathed_at = now
         self.worn = now - self._proved_at < PROOF_LASTS_S
 
     def _weigh(self, trace: Trace, cycles: Cycles) -> tuple[float, float]:
         """The likeness of the breaths since the last loss, and their strength as proof."""
-        fresh = (cycles.trusted & (cycles.start >= self._lost_at))[::2]
+        fresh = (cycles.sound & (cycles.start >= self._lost_at))[::2]
         count = int(fresh.sum())
         if count < MIN_BREATHS:
             return 0.0, 0.0

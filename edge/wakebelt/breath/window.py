@@ -24,7 +24,7 @@ class Window:
         self.level, self.wave, self.valid = level, wave, valid > 0
         self.start, self.end = end - wave.shape[1] / RATE_HZ, end
         self.power = local_power(wave, _POWER_S)
-        self.shake = local_power(ripple(level - level[:, -1:], _SHAKE_S), _POWER_S)
+        self.shake = local_power(ripple(level - level[:, -1:], _SHAKE_S, passes=2), _POWER_S)
         self.usual_power, self.usual_shake = self._usual(self.power), self._usual(self.shake)
         excess = np.maximum(
             self.shake / (SHAKE_LIMIT * self.usual_shake), self.power / (POWER_LIMIT * self.usual_power)
@@ -51,10 +51,11 @@ def smooth(x: Floats, seconds: float) -> Floats:
     return np.asarray(uniform_filter1d(x, cells(seconds) | 1, output=np.empty(x.shape)))
 
 
-def ripple(x: Floats, seconds: float) -> Floats:
-    """What a moving average removes, taken twice so that little of a slow wave is left in it."""
-    once = x - smooth(x, seconds)
-    return once - smooth(once, seconds)
+def ripple(x: Floats, seconds: float, passes: int) -> Floats:
+    """What a moving average removes. Each further pass leaves less of a slow wave in it."""
+    for _ in range(passes):
+        x = x - smooth(x, seconds)
+    return x
 
 
 def local_power(x: Floats, seconds: float) -> Floats:

@@ -140,9 +140,8 @@ def _explain(window: Features, baseline: BreathBaseline) -> tuple[tuple[str, ...
     slowing, unevenness = 1 - window.typical / baseline.rate, _unevenness(window, baseline)
     sentences = []
     if slowing > FULL_SLOWING / 4:
-        sentences.append(
-            f"Breathing has slowed by {slowing:.0%}, from {baseline.rate:.1f} to {window.typical:.1f} a minute"
-        )
+        change = f"from {baseline.rate:.1f} to {window.typical:.1f} a minute"
+        sentences.append(f"Breathing has slowed by {slowing:.0%}, {change}")
         if unevenness > (1 + FULL_UNEVENNESS) / 2:
             sentences.append(f"Breaths are {unevenness:.1f} times as uneven as earlier on this trip")
     return tuple(sentences), {
