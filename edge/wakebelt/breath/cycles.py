@@ -24,7 +24,7 @@ FULL_DEPTH = 0.35  # of the usual; a shallower cycle is a breath only if it stan
 MIN_DEPTH = 0.08
 SHALLOW_SWING = 2.0  # times the noise
 MIN_VALID = 0.9
-MIN_CALM = 0.25
+MIN_CALM = 0.5
 MAX_DURATION_S = 16.0  # the band-pass itself rings slower than this after a step
 MAX_LENGTH = 3.0  # times the mean (Khodadad 2018)
 

@@ -15,7 +15,7 @@ PROCESS_NOISE = 25 / RATE_HZ  # Bellemin's Q = 1, for each sample at 25 Hz
 
 DRIFT_S = 8.0  # slower changes are left out when channels are compared, as each coil drifts by itself
 MAX_SHARED = 0.9  # no channel is taken to be more than this share breathing, so none silences the rest
-QUALITY_POWER = 3
+QUALITY_POWER = 5  # qualities lie close together, so it takes a high power to set a poor channel aside
 MIN_WEIGHT = 0.05  # of the best channel's
 BEST_PRECISION = 10.0  # 1/R of the best channel at rest: the filter then follows it with no lag to speak of
 

@@ -12,7 +12,7 @@ from wakebelt.breath.window import Window, cells
 from wakebelt.samples import Floats
 
 # Sizes are in standard deviations of the channel's usual breathing, which swings by about 3.
-QUIET_DEPTH = 0.35
+QUIET_DEPTH = 0.25
 JOLT_DEPTH = 3.5
 JOLT_SHAKE = 4.0  # times the usual, and at least half a breath's size
 STEP_DEPTH = 8.0
