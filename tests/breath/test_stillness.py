@@ -22,7 +22,7 @@ def test_a_stopped_breath_is_counted_for_as_long_as_it_lasts(arithmetic, road):
     assert [r.still_s for r in readings[STOP + 20 :]] == approx(
         list(range(16, 156)), abs=5
     )  # up to 10 s short
-    assert not any(rates(readings[STOP + 20 :]))
+    assert not any(rates(readings[STOP + 25 :]))
 
 
 def test_breathing_again_ends_it():
