@@ -12,7 +12,7 @@ from wakebelt.breath.window import Window, cells
 from wakebelt.samples import Floats
 
 # Sizes are in standard deviations of the channel's usual breathing, which swings by about 3.
-QUIET_DEPTH = 0.35
+QUIET_DEPTH = 0.25
 JOLT_DEPTH = 3.5
 JOLT_SHAKE = 4.0  # times the usual, and at least half a breath's size
 STEP_DEPTH = 8.0
@@ -25,12 +25,15 @@ class Stillness:
     def __init__(self) -> None:
         self._shares = np.empty(0)
         self._power = self._shake = np.empty((0, 1))
-        self._disturbed_at = -math.inf
+        self._disturbed_at = self._worn_at = -math.inf
 
-    def remember(self, window: Window, weights: Floats) -> None:
+    def remember(self, window: Window, shares: Floats, breathed_at: float) -> None:
         """Note what breathing looks like on each channel, from a belt known to be worn."""
-        self._shares = np.abs(weights) / np.abs(weights).sum()
+        self._shares, self._worn_at = shares, breathed_at
         self._power, self._shake = window.usual_power, window.usual_shake
+
+    def forget(self) -> None:
+        self._shares, self._power, self._shake = self._shares[:0], self._power[:0], self._shake[:0]
 
     def disturb(self, at: float) -> None:
         self._disturbed_at = max(self._disturbed_at, at)
@@ -49,7 +52,8 @@ class Stillness:
             return False
         if self._disturbed(window):
             self.disturb(window.end - RECENT_S)
-        if breathed_at < self._disturbed_at + SETTLED_S or window.end - breathed_at < MIN_STILL_S:
+        worn = self._disturbed_at + SETTLED_S <= breathed_at <= self._worn_at + SETTLED_S
+        if not worn or window.end - breathed_at < MIN_STILL_S:
             return False
         recent = window.wave[: len(self._shares), -cells(RECENT_S) :]
         quiet = recent.var(axis=1) < QUIET_DEPTH**2 * self._power[:, 0]
