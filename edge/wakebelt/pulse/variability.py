@@ -1,0 +1,60 @@
+"""RMSSD over the last minute, from unbroken runs of normal beats."""
+
+import math
+import statistics
+from collections import deque
+from collections.abc import Sequence
+
+from wakebelt.pulse.source import Beat
+from wakebelt.reports import Measure
+
+WINDOW_S = 60.0
+MAX_CHANGE = 0.2  # from one interval to the next: the usual limit for a normal beat
+MAX_DEPARTURE = 0.3  # from the median of the last `RECENT`
+RECENT = 9
+MIN_CLEAN_S = 25.0
+STALE_S = 15.0
+
+
+class Variability:
+    def __init__(self) -> None:
+        self._last: Beat | None = None
+        self._last_was_clean = False
+        self._recent: deque[float] = deque(maxlen=RECENT)
+        self._steps: deque[tuple[Beat, float]] = deque(maxlen=round(WINDOW_S * 4))
+
+    def add(self, beats: Sequence[Beat]) -> list[Beat]:
+        """Take new beats, and return the clean ones."""
+        clean = []
+        for beat in beats:
+            self._recent.append(beat.seconds)
+            step = self._step(beat)
+            typical = statistics.median(self._recent)
+            is_clean = (
+                beat.precise
+                and abs(step) < MAX_CHANGE * typical
+                and abs(beat.seconds - typical) < MAX_DEPARTURE * typical
+            )
+            if is_clean:
+                clean.append(beat)
+                if self._last_was_clean:
+                    self._steps.append((beat, step))
+            self._last, self._last_was_clean = beat, is_clean
+        while self._steps and beats and self._steps[0][0].end < beats[-1].end - WINDOW_S:
+            self._steps.popleft()
+        return clean
+
+    def rmssd(self, now: float, source: str) -> Measure:
+        """In milliseconds. Its quality is the share of the minute that counted."""
+        steps = [(beat.seconds, step * step) for beat, step in self._steps if beat.end > now - WINDOW_S]
+        seconds = sum(length for length, _ in steps)
+        if seconds < MIN_CLEAN_S or now - self._steps[-1][0].end > STALE_S:
+            return Measure.unknown("few_clean_beats")
+        rmssd = 1000 * math.sqrt(sum(square for _, square in steps) / len(steps))
+        return Measure.known(rmssd, min(seconds / WINDOW_S, 1), source)
+
+    def _step(self, beat: Beat) -> float:
+        """The change from the interval before; infinite if a beat is missing between them."""
+        if self._last is None or abs(beat.start - self._last.end) > beat.seconds / 2:
+            return math.inf
+        return beat.seconds - self._last.seconds

@@ -1,0 +1,95 @@
+"""One channel of uneven samples, in any unit, as an even and band-passed view of its last ten seconds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import butter, zpk2sos
+
+from wakebelt.dsp.arithmetic import Arithmetic
+from wakebelt.dsp.resample import Resampler
+from wakebelt.samples import Floats, Mask
+
+RATE_HZ = 40
+WINDOW_S = 10
+LENGTH = RATE_HZ * WINDOW_S
+LAG_S = 0.3  # a sensor's samples may trail the clock by a quarter of a second
+BAND_HZ = (0.55, 7.0)  # passes 40 a minute, and enough harmonics to keep the upstroke sharp
+# Steps this much alike, or this small against the level, differ by rounding only, which can be periodic.
+STRAIGHT, ROUNDING = 0.02, 1e-12
+
+# The converter's range is set this far above the largest step seen, which leaves that step 17 of 27 bits.
+HEADROOM = 2**10
+MIN_RANGE_USED = 2**-18
+FILTER_GAIN = 1 / 16  # summing steps gains up to ten times, which must not eat the headroom
+
+
+def _band_pass_of_steps() -> Floats:
+    """The band-pass less one zero at DC, which taking the steps between samples has already supplied."""
+    zeros, poles, gain = butter(2, BAND_HZ, "bandpass", fs=RATE_HZ, output="zpk")
+    return np.asarray(zpk2sos(np.delete(zeros, zeros.real.argmax()), poles, gain * FILTER_GAIN))
+
+
+_SECTIONS = _band_pass_of_steps()
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Window:
+    """`LENGTH` samples of a wave, the last of which ends at `end`. They are zero where not `valid`."""
+
+    end: float
+    wave: Floats
+    valid: Mask
+
+    def time(self, index: Floats) -> Floats:
+        return self.end + (index + 0.5 - LENGTH) / RATE_HZ
+
+    def mean(self, start: float, stop: float) -> float:
+        """The wave's mean between two times, counting the cells at both ends in part."""
+        first, last = (LENGTH + (t - self.end) * RATE_HZ for t in (start, stop))
+        i, j = int(first), int(last)
+        total = self.wave[i:j].sum() - self.wave[i] * (first - i) + self.wave[j] * (last - j)
+        return float(total / (last - first))
+
+
+class Channel:
+    """Filters the steps between samples, so that neither an offset nor a jump across a gap can ring."""
+
+    def __init__(self, arithmetic: Arithmetic, now: float, max_gap_s: float) -> None:
+        self.level = 0.0
+        """The mean of the newest second that had samples."""
+        self.flat = False
+        """Samples arrive but lie on a straight line: the sensor is stuck or saturated."""
+        self._arithmetic = arithmetic
+        self._resample = Resampler(RATE_HZ, max_gap_s, now - 1 - LAG_S)
+        self._filter = arithmetic.biquads(_SECTIONS)
+        self._full_scale = 0.0
+        self._last = np.full(1, np.nan)
+        self._wave, self._valid = np.zeros(LENGTH), np.zeros(LENGTH, np.bool_)
+
+    def update(self, now: float, t: Floats, x: Floats) -> Window:
+        cells, present = self._resample(t, x, now - LAG_S)
+        series = np.concatenate((self._last, np.where(present, cells, np.nan)))
+        self._last = series[-1:]
+        steps = series[1:] - series[:-1]
+        valid = np.isfinite(steps)
+        steps[~valid] = 0
+        low, high = float(steps.min()), float(steps.max())
+        largest = max(-low, high)
+        if len(x):
+            self.level = float(x.sum()) / len(x)
+        moves = high - low > STRAIGHT * largest + ROUNDING * abs(self.level)
+        self.flat = len(x) > 1 and not moves and bool(valid.all())
+        if moves:
+            wave = self._band_pass(steps, largest) * valid
+        else:
+            wave, valid, self._full_scale = steps, np.zeros_like(valid), 0.0
+        self._wave = np.concatenate((self._wave, wave))[-LENGTH:]
+        self._valid = np.concatenate((self._valid, valid))[-LENGTH:]
+        return Window(self._resample.next_cell / RATE_HZ, self._wave, self._valid)
+
+    def _band_pass(self, steps: Floats, largest: float) -> Floats:
+        if not MIN_RANGE_USED * self._full_scale < largest < self._full_scale:
+            self._full_scale = HEADROOM * largest
+            self._filter = self._arithmetic.biquads(_SECTIONS)
+        filtered = self._filter(self._arithmetic.encode(steps, self._full_scale))
+        return self._arithmetic.decode(filtered, self._full_scale) / FILTER_GAIN

@@ -1,0 +1,58 @@
+"""Made pulses, and a way to run them through `Heart` as Monitor does."""
+
+import numpy as np
+
+from wakebelt.dsp.arithmetic import FLOAT
+from wakebelt.pulse.heart import Heart
+from wakebelt.samples import Samples
+
+
+def clock(seconds, rate_hz=50, start=0.0):
+    return start + np.arange(round(seconds * rate_hz)) / rate_hz
+
+
+def beat_times(per_minute, seconds, sway=0.0, breaths=15):
+    """Beats whose intervals swing by the share `sway` with each breath."""
+    times = [-2.0]
+    while times[-1] < seconds + 2:
+        times.append(times[-1] + 60 / per_minute * (1 + sway * np.sin(2 * np.pi * breaths / 60 * times[-1])))
+    return np.array(times)
+
+
+def pulse_wave(t, beats, heights=1.0, dicrotic=0.3):
+    """A quick rise, a slow fall and a dicrotic wave after each beat."""
+    scale = min(np.median(np.diff(beats)), 1) ** 0.5
+    wave = np.zeros(len(t))
+    for beat, height in zip(beats, np.broadcast_to(heights, len(beats)), strict=True):
+        near = slice(*t.searchsorted((beat, beat + 2)))
+        age = (t[near] - beat) / scale
+        main = (age / 0.16) ** 2 * np.exp(2 - age / 0.08)
+        wave[near] += height * (main + dicrotic * np.exp(-0.5 * ((age - 0.45) / 0.08) ** 2))
+    return wave
+
+
+def steady(t, per_minute, **shape):
+    return pulse_wave(t, beat_times(per_minute, t[-1]), **shape)
+
+
+def noise(t, size=1.0, seed=0):
+    return np.random.default_rng(seed).normal(0, size, len(t))
+
+
+def follow(*streams, heart=None, start=0, until=None, **options):
+    """The reading at each whole second. A stream is `(t, signals)`."""
+    heart = heart or Heart(FLOAT)
+    streams = [Samples(t, signals) for t, signals in streams]
+    readings = {}
+    for now in range(start + 1, (until or int(max(s.t[-1] for s in streams)) + 1) + 1):
+        blocks = [s[slice(*s.t.searchsorted((now - 1, now)))] for s in streams]
+        readings[now] = heart.update(now, [block for block in blocks if len(block)], **options)
+    return readings
+
+
+def rates(readings, since=0, until=np.inf):
+    return [reading.rate.value for now, reading in readings.items() if since <= now <= until]
+
+
+def beats_of(readings):
+    return [beat for reading in readings.values() for beat in reading.beats]
