@@ -1,0 +1,3 @@
+class Occlusion:
+    def hides(self, t, crop, ratio, light):
+        return False

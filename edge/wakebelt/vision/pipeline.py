@@ -1,0 +1,130 @@
+"""A frame becomes one row of signals."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import cv2
+import numpy as np
+
+from wakebelt.errors import SensorError
+from wakebelt.samples import Samples
+from wakebelt.settings_camera import CameraSettings
+from wakebelt.vision import models, picture
+from wakebelt.vision.detect import Detector, HaarDetector, NeuralDetector
+from wakebelt.vision.face import REGIONS, Face, Mesh
+from wakebelt.vision.geometry import Box, Image, Points
+from wakebelt.vision.lids import Lids
+from wakebelt.vision.life import Life
+from wakebelt.vision.skin import Skin
+from wakebelt.vision.tracker import Tracker
+
+COLOURS = (*(f"{region}_{part}" for region in REGIONS for part in ("r", "g", "b", "contrast")),)
+FACE_SIGNALS = (*COLOURS, "motion", "light", "ear", "mar", "pitch", "yaw")
+FINGER_SIGNALS = ("finger_r", "finger_g", "finger_b")
+MAX_SIDE = 1280  # a larger frame is shrunk first
+NO_MODELS = "eyes, mouth and head pitch cannot be measured without the face models"
+
+
+@dataclass(frozen=True, slots=True)
+class Sight:
+    """What was found on one frame. Places are in the pixels of `frame`."""
+
+    t: float
+    frame: Image
+    values: dict[str, float] = field(default_factory=dict)
+    reason: str | None = None
+    """Why it yields less than it should."""
+    face: Face | None = None
+    regions: dict[str, Box] = field(default_factory=dict)
+    eyes: list[Points] = field(default_factory=list)
+
+
+class Vision:
+    def __init__(self, settings: CameraSettings) -> None:
+        cv2.setNumThreads(1)  # on frames this small, more threads only spin
+        self._settings = settings
+        self._freeze = picture.Freeze()
+        self._faces = _Faces(settings) if settings.mode == "face" else None
+        self._shape: tuple[int, ...] = ()
+        self._face: Face | None = None
+        self.advice = self._faces.advice if self._faces else None
+        """What to do about missing models."""
+        self.stretch = 1.0
+        """Raise it to run the models less often."""
+
+    def see(self, t: float, frame: Image) -> Sight | None:
+        """Times must increase. A frame that merely repeats the last one gives None."""
+        if (factor := math.ceil(max(frame.shape[:2]) / MAX_SIDE)) > 1:
+            frame = cv2.resize(frame, None, fx=1 / factor, fy=1 / factor, interpolation=cv2.INTER_AREA)
+        grey = cv2.cvtColor(frame, cv2.COLOR_BGR2GRAY)
+        if grey.shape != self._shape:
+            self._shape, self._freeze, self._face = grey.shape, picture.Freeze(), None
+        repeats = self._freeze.repeats(t, grey, self._face.box if self._face else None)
+        if self._freeze.frozen:
+            return Sight(t, frame, reason=self._blank_reason(frame, grey) or "frozen")
+        if repeats:
+            return None
+        if self._faces is None:
+            colour = picture.fingertip(frame, grey)
+            return Sight(t, frame, colour, None if colour else "no_finger")
+        sight = self._faces.see(t, frame, grey, self.stretch)
+        self._face = sight.face
+        return sight
+
+    def row(self, sight: Sight) -> Samples:
+        names = FACE_SIGNALS if self._faces else FINGER_SIGNALS
+        values = np.array([sight.values.get(name, math.nan) for name in names])
+        return Samples(np.array([sight.t]), dict(zip(names, values[:, None], strict=True)))
+
+    def _blank_reason(self, frame: Image, grey: Image) -> str | None:
+        if self._faces:
+            return picture.blank_reason(grey)
+        return None if picture.fingertip(frame, grey) else "no_finger"
+
+
+class _Faces:
+    """The measures of the driver's face, with whichever models there are."""
+
+    def __init__(self, settings: CameraSettings) -> None:
+        self._side = settings.driver_side
+        self._detector, self._mesh, self._lids, self.advice = _load(settings.models_dir)
+        self._tracker: Tracker | None = None
+        self._skin = Skin()
+        self._life = Life()
+
+    def see(self, t: float, frame: Image, grey: Image, stretch: float) -> Sight:
+        if self._tracker is None or self._tracker.shape != grey.shape:
+            self._tracker = Tracker(self._detector, self._mesh, self._side, grey.shape)
+        face = self._tracker.update(t, frame, grey, stretch)
+        if face is None:
+            return Sight(t, frame, reason=picture.blank_reason(grey) or "no_face")
+        light = cv2.mean(face.box.part(0, 0, 0.6, 0.7).cut(grey, 32, 32))[0]
+        values = self._skin.measure(t, frame, face, self._tracker.move)
+        if light < picture.DARK:
+            return Sight(t, frame, {"light": light}, "dark", face)
+        ear = self._lids.measure(t, frame, grey, face, light, stretch) if self._lids else math.nan
+        sight = Sight(t, frame, values, None, face, dict(self._skin.regions), self._lids.outlines if self._lids else [])
+        if self._life.is_photograph(t, ear, face.mar):
+            return replace(sight, values={}, reason="photograph")
+        values.update(motion=self._tracker.motion, light=light, ear=ear, mar=face.mar, pitch=face.pitch, yaw=face.yaw)
+        if math.isnan(ear):
+            return replace(sight, reason="no_models" if self.advice else "eyes_hidden")
+        return sight
+
+
+def _load(folder: str) -> tuple[Detector, Mesh | None, Lids | None, str | None]:
+    detector, mesh, eye = (models.load(model, folder) for model in models.MODELS)
+    advice = None if detector and mesh and eye else f"run `wakebelt models fetch`: {NO_MODELS}"
+    try:
+        finder = NeuralDetector(detector) if detector else _haar()
+        return finder, Mesh(mesh) if mesh else None, Lids(eye) if eye else None, advice
+    except ImportError:
+        return _haar(), None, None, f"run `pip install ai-edge-litert`: {NO_MODELS}"
+
+
+def _haar() -> HaarDetector:
+    if (path := HaarDetector.cascade()) is None:
+        raise SensorError(
+            "no_models", "no face can be found without models; install ai-edge-litert and run `wakebelt models fetch`"
+        )
+    return HaarDetector(path)
