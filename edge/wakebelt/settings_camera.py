@@ -15,7 +15,8 @@ class CameraSettings(Section, frozen=True):
         Literal["face", "fingertip"], local("What the camera sees: a face, or a lit fingertip on the lens.")
     ] = "face"
     driver_side: Annotated[
-        Literal["any", "left", "right"], local("The half of the picture in which the driver's face is sought.")
+        Literal["any", "left", "right"],
+        local("The half of the picture in which the driver's face is sought."),
     ] = "any"
     models_dir: Annotated[
         str, local("The folder of the face models. Empty means where `wakebelt models fetch` puts them.")

@@ -7,7 +7,20 @@ from wakebelt.errors import SensorError, UserError
 from wakebelt.samples import Health, Samples
 from wakebelt.settings_camera import CameraSettings
 
-SUFFIXES = (".avi", ".h264", ".m4v", ".mjpeg", ".mkv", ".mov", ".mp4", ".mpeg", ".mpg", ".ts", ".webm", ".wmv")
+SUFFIXES = (
+    ".avi",
+    ".h264",
+    ".m4v",
+    ".mjpeg",
+    ".mkv",
+    ".mov",
+    ".mp4",
+    ".mpeg",
+    ".mpg",
+    ".ts",
+    ".webm",
+    ".wmv",
+)
 SHORTFALL_S = 0.5  # headers overstate a whole file's length by less
 
 

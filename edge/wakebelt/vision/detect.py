@@ -36,7 +36,7 @@ def enhance(image: Image) -> Image:
         return image
     gamma = math.log(0.5) / math.log(max(level, 1) / 255)
     curve = (255 * np.linspace(0, 1, 256) ** gamma).astype(np.uint8)
-    return cv2.cvtColor(cv2.createCLAHE(2.0, (2, 2)).apply(curve[grey]), cv2.COLOR_GRAY2BGR)
+    return cv2.cvtColor(cv2.createCLAHE(2.0, (2, 2)).apply(cv2.LUT(grey, curve)), cv2.COLOR_GRAY2BGR)
 
 
 class NeuralDetector:
@@ -68,7 +68,9 @@ class NeuralDetector:
         found: list[Detection] = []
         for index in likely[np.argsort(-logits[likely])]:
             face = self._decode(offsets.reshape(-1, 16)[index], self._anchors[index], window)
-            if face.box.width >= MIN_WIDTH and all(other.box.distance(face.box) > SAME_FACE for other in found):
+            if face.box.width >= MIN_WIDTH and all(
+                other.box.distance(face.box) > SAME_FACE for other in found
+            ):
                 found.append(face)
         return found
 

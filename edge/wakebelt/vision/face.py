@@ -85,7 +85,10 @@ class Mesh:
 def _bounds(flat: Points) -> Box:
     level = np.exp(1j * np.angle(flat[EYE_CORNERS[1][1]] - flat[EYE_CORNERS[0][0]]))
     upright = flat / level
-    low, high = complex(upright.real.min(), upright.imag.min()), complex(upright.real.max(), upright.imag.max())
+    low, high = (
+        complex(upright.real.min(), upright.imag.min()),
+        complex(upright.real.max(), upright.imag.max()),
+    )
     return Box.square(level * (low + high) / 2, level * max((high - low).real, (high - low).imag))
 
 

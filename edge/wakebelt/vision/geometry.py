@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 Image = NDArray[Any]
 """Rows of 8-bit pixels: grey, or blue, green, red."""
 
-Points = NDArray[np.complex128]
+Points = NDArray[np.complexfloating[Any, Any]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,7 +43,8 @@ class Box:
 
     def place(self, points: Points) -> Points:
         """Where points lie in the picture, given as fractions of the box from its top left corner."""
-        return self.centre + (points.real - 0.5) * self.across + (points.imag - 0.5) * self.down
+        offsets: Points = (points.real - 0.5) * self.across + (points.imag - 0.5) * self.down
+        return offsets + self.centre
 
     def part(self, x: float, y: float, width: float, height: float) -> "Box":
         """The box of that size at that offset from the centre, all as fractions of this one."""
@@ -79,7 +80,7 @@ class Box:
 
     def shrink(self, image: Image, columns: int, rows: int, border: int = cv2.BORDER_REPLICATE) -> Image:
         """As `cut`, but averaging the pixels that it would skip, which keeps noise down."""
-        factor = min(round(self.width / columns), 4)
+        factor = min(int(self.width / columns), 4)
         if factor < 2:
             return self.cut(image, columns, rows, border)
         large = self.cut(image, columns * factor, rows * factor, border)

@@ -7,15 +7,17 @@ NEW_FACE_S = 20.0  # a face that has never moved is a photograph after this long
 STARE_S = 60.0  # one that has, after this long with its eyes open
 OPEN_EAR = 0.2
 FORGET_S = 30.0  # with no eyes in view for so long, the next face is a new one
+NO_RANGE = (math.inf, -math.inf)
 
 
 class Life:
-    """A driver who has fallen asleep is still too, so a face that once moved is never doubted with shut eyes."""
+    """A sleeping driver is still too, so a face that once moved is never doubted with shut eyes."""
 
     def __init__(self) -> None:
         self._t = -math.inf
         self._lived = False
-        self._restart()
+        self._still_s = 0.0
+        self._ear = self._mar = NO_RANGE
 
     def is_photograph(self, t: float, ear: float, mar: float) -> bool:
         if math.isnan(ear):
@@ -36,4 +38,4 @@ class Life:
 
     def _restart(self) -> None:
         self._still_s = 0.0
-        self._ear = self._mar = (math.inf, -math.inf)
+        self._ear = self._mar = NO_RANGE

@@ -30,16 +30,25 @@ DETECTOR = Model(
     "bbff11cebd1eb27a1e004cae0b0e63ec8c551cbf34a4451148b4908b8db3eca8",
 )
 MESH = Model(
-    "face_landmark", "face_landmark.tflite", "1055cb9d4a9ca8b8c688902a3a5194311138ba256bcc94e336d8373a5f30c814"
+    "face_landmark",
+    "face_landmark.tflite",
+    "1055cb9d4a9ca8b8c688902a3a5194311138ba256bcc94e336d8373a5f30c814",
 )
 EYE = Model(
-    "iris_landmark", "iris_landmark.tflite", "d1744d2a09c25f501d39eba4faff47e53ecca8852c5ce19bce8eeac39357521f"
+    "iris_landmark",
+    "iris_landmark.tflite",
+    "d1744d2a09c25f501d39eba4faff47e53ecca8852c5ce19bce8eeac39357521f",
 )
 MODELS = (DETECTOR, MESH, EYE)
 
 # The last release that holds the models. It is only unzipped, so one platform's wheel serves all.
 WHEEL = "mediapipe==0.10.18"
-PIP_OPTIONS = ("--no-deps", "--only-binary=:all:", "--python-version=3.11", "--platform=manylinux2014_aarch64")
+PIP_OPTIONS = (
+    "--no-deps",
+    "--only-binary=:all:",
+    "--python-version=3.11",
+    "--platform=manylinux2014_aarch64",
+)
 MAX_BYTES = 8_000_000  # the largest model has 2.6 MB
 
 
@@ -71,7 +80,11 @@ def fetch(source: Path | None = None, override: str = "") -> Path:
 def _first_intact(model: Model, paths: list[Path]) -> bytes | None:
     for path in paths:
         try:
-            if path.is_file() and path.stat().st_size <= MAX_BYTES and model.matches(data := path.read_bytes()):
+            if (
+                path.is_file()
+                and path.stat().st_size <= MAX_BYTES
+                and model.matches(data := path.read_bytes())
+            ):
                 return data
         except OSError:
             continue

@@ -18,7 +18,7 @@ from wakebelt.vision.life import Life
 from wakebelt.vision.skin import Skin
 from wakebelt.vision.tracker import Tracker
 
-COLOURS = (*(f"{region}_{part}" for region in REGIONS for part in ("r", "g", "b", "contrast")),)
+COLOURS = tuple(f"{region}_{part}" for region in REGIONS for part in ("r", "g", "b", "contrast"))
 FACE_SIGNALS = (*COLOURS, "motion", "light", "ear", "mar", "pitch", "yaw")
 FINGER_SIGNALS = ("finger_r", "finger_g", "finger_b")
 MAX_SIDE = 1280  # a larger frame is shrunk first
@@ -37,6 +37,10 @@ class Sight:
     face: Face | None = None
     regions: dict[str, Box] = field(default_factory=dict)
     eyes: list[Points] = field(default_factory=list)
+
+    def without_colour(self, reason: str) -> "Sight":
+        values = {name: value for name, value in self.values.items() if name not in COLOURS + FINGER_SIGNALS}
+        return replace(self, values=values, reason=self.reason or reason)
 
 
 class Vision:
@@ -103,10 +107,14 @@ class _Faces:
         if light < picture.DARK:
             return Sight(t, frame, {"light": light}, "dark", face)
         ear = self._lids.measure(t, frame, grey, face, light, stretch) if self._lids else math.nan
-        sight = Sight(t, frame, values, None, face, dict(self._skin.regions), self._lids.outlines if self._lids else [])
+        sight = Sight(
+            t, frame, values, None, face, dict(self._skin.regions), self._lids.outlines if self._lids else []
+        )
         if self._life.is_photograph(t, ear, face.mar):
             return replace(sight, values={}, reason="photograph")
-        values.update(motion=self._tracker.motion, light=light, ear=ear, mar=face.mar, pitch=face.pitch, yaw=face.yaw)
+        values.update(
+            motion=self._tracker.motion, light=light, ear=ear, mar=face.mar, pitch=face.pitch, yaw=face.yaw
+        )
         if math.isnan(ear):
             return replace(sight, reason="no_models" if self.advice else "eyes_hidden")
         return sight
@@ -125,6 +133,7 @@ def _load(folder: str) -> tuple[Detector, Mesh | None, Lids | None, str | None]:
 def _haar() -> HaarDetector:
     if (path := HaarDetector.cascade()) is None:
         raise SensorError(
-            "no_models", "no face can be found without models; install ai-edge-litert and run `wakebelt models fetch`"
+            "no_models",
+            "no face can be found without models; install ai-edge-litert and run `wakebelt models fetch`",
         )
     return HaarDetector(path)

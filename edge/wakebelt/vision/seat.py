@@ -5,6 +5,8 @@ from wakebelt.vision.geometry import Box
 
 REACH = 1.0  # face widths from the usual place within which a face is the driver's
 FORGET_S = 10.0  # with the seat empty for so long, the driver may turn up elsewhere
+# The longer a face has held the seat, the longer others are refused: one who leaned in is soon forgotten.
+RESERVED_S, MAX_RESERVED_S = 20.0, 1800.0  # for each survey, and in all
 CLEARLY = 1.3  # times as prominent
 RIVAL_SURVEYS = 3  # surveys in a row that a more prominent face needs to take over
 SETTLE = 0.2  # how far each survey moves the usual place
@@ -18,15 +20,15 @@ class Seat:
         self._frame_width = frame_width
         self.place: Box | None = None
         self._passengers: list[Box] = []
-        self._rival_surveys = 0
+        self._surveys = self._rival_surveys = 0
 
     def choose(self, faces: list[Detection], absent_s: float) -> Detection | None:
         """The driver among these faces, when none is being followed."""
         allowed = [face for face in faces if self._on_side(face.box) and self._may_drive(face.box, absent_s)]
         driver = max(allowed, key=lambda face: self._prominence(face.box), default=None)
         if driver:
-            if self.place is None or absent_s > FORGET_S:
-                self.place = driver.box
+            if self.place is None or (absent_s > FORGET_S and self.place.distance(driver.box) > REACH):
+                self._take(driver.box)
             self._note_passengers(driver.box, faces)
         return driver
 
@@ -35,12 +37,17 @@ class Seat:
         others = self._note_passengers(followed, faces)
         own = next((face.box for face in faces if face not in others), followed)
         self.place = (self.place or own).towards(own, SETTLE)
+        self._surveys += 1
         rivals = [face for face in others if self._on_side(face.box) and self._outranks(face.box, own)]
         self._rival_surveys = self._rival_surveys + 1 if rivals else 0
         if self._rival_surveys < RIVAL_SURVEYS:
             return None
-        self.place, self._passengers, self._rival_surveys = rivals[0].box, [own], 0
+        self._take(rivals[0].box)
+        self._passengers = [own]
         return rivals[0]
+
+    def _take(self, place: Box) -> None:
+        self.place, self._passengers, self._surveys, self._rival_surveys = place, [], 0, 0
 
     def _note_passengers(self, driver: Box, faces: list[Detection]) -> list[Detection]:
         others = [face for face in faces if driver.distance(face.box) > REACH / 2]
@@ -49,12 +56,16 @@ class Seat:
         return others
 
     def _may_drive(self, box: Box, absent_s: float) -> bool:
-        if self.place is None:
+        if self.place is None or absent_s > min(FORGET_S + RESERVED_S * self._surveys, MAX_RESERVED_S):
             return True
         from_seat = abs(box.centre - self.place.centre)
-        if any(abs(box.centre - other.centre) < min(from_seat, REACH * other.width) for other in self._passengers):
+        if any(
+            abs(box.centre - other.centre) < min(from_seat, REACH * other.width) for other in self._passengers
+        ):
             return absent_s > FORGET_S and self._outranks(box, self.place)
-        return absent_s > FORGET_S or (from_seat < REACH * self.place.width and box.width > self.place.width / 2)
+        if from_seat < REACH * self.place.width and box.width > self.place.width / 2:
+            return True
+        return absent_s > FORGET_S and not self._outranks(self.place, box)
 
     def _on_side(self, box: Box) -> bool:
         return self._side in ("any", "left" if box.centre.real < self._frame_width / 2 else "right")

@@ -1,0 +1,80 @@
+"""A USB camera or a video file, through OpenCV."""
+
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from wakebelt.errors import SensorError, UserError
+from wakebelt.sensors.camera.device import FPS, SIZE, Frame
+from wakebelt.vision.clip import Clip
+from wakebelt.vision.quiet import quiet
+
+V4L2_MANUAL, V4L2_AUTOMATIC = 1, 3  # values of its exposure menu
+MAX_SKIP_S = 1.0
+
+
+class UsbCamera:
+    def __init__(self, source: int | str) -> None:
+        with quiet():
+            self._capture = cv2.VideoCapture(source)
+        if not self._capture.isOpened():
+            advice = "check its cable, the group `video`, and that no other program uses it"
+            raise SensorError("no_camera", f"USB camera {source} cannot be opened; {advice}")
+        self._capture.set(cv2.CAP_PROP_FRAME_WIDTH, SIZE[0])
+        self._capture.set(cv2.CAP_PROP_FRAME_HEIGHT, SIZE[1])
+        self._capture.set(cv2.CAP_PROP_FPS, FPS)
+        self._capture.set(cv2.CAP_PROP_BUFFERSIZE, 2)  # a longer queue would hand out old frames
+        self.lock(False)  # the camera keeps what a killed process left
+
+    def read(self) -> Frame:
+        ok, image = self._capture.read()
+        if not ok:
+            raise SensorError("no_camera", "the USB camera stopped sending frames; check its cable")
+        return Frame(self._capture.get(cv2.CAP_PROP_POS_MSEC) / 1000, np.asarray(image, np.uint8))
+
+    def lock(self, locked: bool) -> None:
+        if self._capture.getBackendName() == "V4L2":  # elsewhere these numbers mean other things
+            self._capture.set(cv2.CAP_PROP_AUTO_EXPOSURE, V4L2_MANUAL if locked else V4L2_AUTOMATIC)
+            self._capture.set(cv2.CAP_PROP_AUTO_WB, not locked)
+
+    def close(self) -> None:
+        self.lock(False)
+        self._capture.release()
+
+
+class VideoPlayer:
+    """Plays a file in real time, in a loop. Like a camera, it drops the frames that nobody was there for."""
+
+    def __init__(self, path: Path) -> None:
+        cv2.setNumThreads(1)
+        self._frames = self._play(path)
+
+    def read(self) -> Frame:
+        try:
+            return next(self._frames)
+        except UserError as error:
+            raise SensorError("no_camera", f"camera.source: {error}") from None
+
+    def lock(self, locked: bool) -> None:
+        """A recording's exposure is what it was."""
+
+    def close(self) -> None:
+        """The file closes with the process."""
+
+    @staticmethod
+    def _play(path: Path) -> Iterator[Frame]:
+        while True:
+            clip = Clip(path)
+            start = shown = time.monotonic()
+            for t, image in clip.frames():
+                now = time.monotonic()
+                if now - shown > MAX_SKIP_S:  # decoding is too slow to catch up
+                    start = max(start, now - t)
+                if now - (start + t) < 1 / clip.fps:
+                    time.sleep(max(start + t - now, 0))
+                    shown = time.monotonic()
+                    yield Frame(start + t, image)
+            time.sleep(1 / clip.fps)

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+
+from tests.support.data import real
+from tests.support.video import needs_models, scene, write
+from wakebelt.errors import UserError
+from wakebelt.recordings.video import read_video
+from wakebelt.samples import Health, Samples
+from wakebelt.settings_camera import CameraSettings
+
+
+def read(path, **settings):
+    shares, warnings = [], []
+    items = list(read_video(path, CameraSettings(**settings), shares.append, warnings.append))
+    rows = [item for item in items if isinstance(item, Samples)]
+    return rows, [item for item in items if isinstance(item, Health)], shares, warnings
+
+
+@needs_models
+def test_a_clip_gives_a_full_row_for_each_frame(capfd):
+    rows, health, shares, warnings = read(real("videos/carphone.mp4"))
+    assert [row.t[0] for row in rows] == pytest.approx(np.arange(120) / 29.97, abs=0.001)
+    assert all(np.isfinite(values[0]) for values in rows[10].signals.values())
+    assert (health[0].t, health[0].state, health[0].detail["tracker"]) == (0, "ok", "mesh")
+    assert shares == sorted(shares)
+    assert (shares[-1], warnings, tuple(capfd.readouterr())) == (1, [], ("", ""))
+
+
+def test_frames_without_a_face_are_empty_rows_and_missing_models_are_named(tmp_path):
+    path = write(tmp_path / "vidéo 1.avi", map(scene, range(10)), fps=15)
+    rows, health, _, warnings = read(path, models_dir=str(tmp_path))
+    assert [row.t[0] for row in rows] == pytest.approx(np.arange(10) / 15)
+    assert all(np.isnan(values[0]) for row in rows for values in row.signals.values())
+    assert (health[0].state, health[0].reason) == ("degraded", "no_face")
+    assert "wakebelt models fetch" in warnings[0]
+
+
+def test_a_truncated_video_gives_what_it_holds(tmp_path, capfd):
+    path = write(tmp_path / "cut.avi", map(scene, range(90)))
+    path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+    rows, _, _, warnings = read(path, mode="fingertip")
+    assert 35 < len(rows) < 50
+    assert "truncated" in warnings[0]
+    assert capfd.readouterr().err == ""
+
+
+@pytest.mark.parametrize(
+    ("content", "words"), [(None, "No such file"), (b"", "is empty"), (b"t,ear\n0,1\n" * 50, "not a video")]
+)
+def test_an_unreadable_video_is_named_in_one_line(tmp_path, capfd, content, words):
+    path = tmp_path / "bad.mp4"
+    if content is not None:
+        path.write_bytes(content)
+    with pytest.raises(UserError, match=words):
+        read(path)
+    assert capfd.readouterr().err == ""
+
+
+def test_a_folder_and_a_tiny_picture_are_refused(tmp_path):
+    with pytest.raises(UserError, match="not a file"):
+        read(tmp_path)
+    with pytest.raises(UserError, match="8x8"):
+        read(write(tmp_path / "tiny.avi", [scene(0, (8, 8))]))

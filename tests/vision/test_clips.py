@@ -1,0 +1,122 @@
+"""Vision on the real clips, by day and on night copies of them."""
+
+import csv
+
+import cv2
+import numpy as np
+import pytest
+
+from tests.support.data import real
+from tests.support.video import frames, needs_models, night, noisy, signal, still, watch
+from wakebelt.settings_camera import CameraSettings
+from wakebelt.vision.draw import GREEN, draw
+from wakebelt.vision.network import Network
+from wakebelt.vision.pipeline import Vision
+
+pytestmark = needs_models
+day_and_night = pytest.mark.parametrize("light", [lambda frame, t: frame, night], ids=["day", "night"])
+
+
+def seen(name, light, start=0.0, stop=np.inf):
+    return watch((t, light(frame, t)) for t, frame in frames(name, start, stop))
+
+
+@day_and_night
+@pytest.mark.parametrize("name", ["vitallens_2", "naber", "pexels_langer"])
+def test_every_full_blink_dips(name, light):
+    with real("videos/eye_events.csv").open() as file:
+        rows = [
+            row for row in csv.DictReader(file) if (row["video"], row["event"]) == (f"{name}.mp4", "blink")
+        ]
+    blinks = [(float(row["start"]), float(row["end"])) for row in rows]
+    assert len(blinks) == 3
+    sights = watch(
+        (t, light(frame, t))
+        for t, frame in frames(name)
+        if any(start - 0.6 < t < end for start, end in blinks)
+    )
+    for start, end in blinks:
+        assert signal(sights, "ear", start, end).min() < 0.75 * np.median(
+            signal(sights, "ear", start - 1, start)
+        )
+
+
+@day_and_night
+def test_a_long_closure_shows(light):
+    sights = seen("pexels_langer", light, 16.5)
+    assert signal(sights, "ear", 18.6).max() < 0.5 * np.median(signal(sights, "ear", stop=17.5))
+
+
+@day_and_night
+def test_a_turn_to_profile_gives_yaw_and_no_low_ratio(light):
+    sights = seen("csiro_headturn", light)
+    assert np.nanmin(signal(sights, "ear")) > 0.75 * np.median(signal(sights, "ear", stop=0.7))
+    for start, sign, far_cheek in ((1.8, 1, "rcheek_g"), (5.6, -1, "lcheek_g")):
+        assert np.isnan(signal(sights, "ear", start, start + 0.4)).all()
+        assert np.isnan(signal(sights, far_cheek, start, start + 0.4)).all()
+        assert (sign * signal(sights, "yaw", start, start + 0.4) > 45).all()
+
+
+@pytest.mark.parametrize(("name", "reference"), [("vitallens_2", 59.1), ("mit_face", 53)])
+def test_the_regions_carry_the_pulse(name, reference):
+    sights = watch(frames(name, stop=10))
+    for region in ("forehead", "lcheek", "rcheek"):
+        red, green, blue = (signal(sights, f"{region}_{colour}") for colour in "rgb")
+        assert red.mean() > green.mean() > blue.mean()
+        wave = np.diff(np.log(green / red))
+        rates = np.fft.rfftfreq(4096, 1 / 30) * 60
+        power = np.abs(np.fft.rfft(wave * np.hanning(len(wave)), 4096)) * (rates > 42) * (rates < 100)
+        assert rates[power.argmax()] == pytest.approx(reference, abs=3)
+
+
+def test_regions_hold_their_colour_on_a_moving_face():
+    picture = still("vitallens_2")
+
+    def swayed(t):
+        matrix = np.array([[1, 0, 12 * np.sin(3 * t)], [0, 1, 5 * np.sin(2 * t)]])
+        return noisy(cv2.warpAffine(picture, matrix, picture.shape[1::-1]), t, 1.0)
+
+    sights = watch((t, swayed(t)) for t in np.arange(0, 3, 1 / 30))
+    for region in ("forehead", "lcheek", "rcheek"):
+        assert np.diff(signal(sights, f"{region}_g")).std() < 0.06
+    speed = np.hypot(36 * np.cos(3 * np.arange(90) / 30), 10 * np.cos(2 * np.arange(90) / 30))
+    assert np.nanmean(signal(sights, "motion")) == pytest.approx(
+        speed.mean() / sights[0].face.box.width, rel=0.2
+    )
+
+
+def test_mouth_and_pitch_have_their_scale_and_sign():
+    sights = watch(frames("carphone", stop=2.2))
+    assert signal(sights, "mar", stop=1.5).max() < 0.15
+    assert signal(sights, "mar", 1.9).max() > 0.5
+    looking_up, looking_down = (watch([(0, still("pexels_langer", at))])[0] for at in (12.5, 19.5))
+    assert looking_up.values["pitch"] > 10 > 0 > looking_down.values["pitch"]
+
+
+def test_models_run_on_few_frames_and_on_fewer_when_stretched(monkeypatch):
+    runs, call = [], Network.__call__
+    monkeypatch.setattr(Network, "__call__", lambda self, crop: runs.append(1) or call(self, crop))
+    counts = []
+    for stretch in (1, 4):
+        vision = Vision(CameraSettings())
+        vision.stretch = stretch
+        runs.clear()
+        for t, frame in frames("naber", stop=3):
+            vision.see(t, frame)
+        counts.append(len(runs))
+    assert counts[1] < 0.6 * counts[0] < 0.6 * 45
+
+
+def test_a_large_frame_and_a_change_of_size_read_the_same():
+    picture = still("vitallens_2")
+    small, large = watch([(0, picture), (0.1, cv2.resize(picture, None, fx=3, fy=3))])
+    assert large.values["ear"] == pytest.approx(small.values["ear"], abs=0.04)
+
+
+def test_drawing_marks_the_regions_on_a_copy():
+    picture = still("vitallens_2")
+    sight = Vision(CameraSettings()).see(0, picture)
+    corner = sight.regions["forehead"].corners[0]
+    around = np.s_[int(corner.imag) - 2 : int(corner.imag) + 3, int(corner.real) - 2 : int(corner.real) + 3]
+    assert np.abs(draw(sight)[around] - np.array(GREEN)).sum(axis=2).min() < 100
+    assert np.abs(picture[around] - np.array(GREEN)).sum(axis=2).min() > 100
