@@ -181,3 +181,10 @@ def test_debian_s_cascade_is_found_and_its_absence_is_named(tmp_path, monkeypatc
         Vision(settings)
     shutil.copy(cascade, tmp_path)
     assert Vision(settings).see(0, scene(0)).reason == "no_face"
+
+
+def test_a_video_that_shows_each_frame_twice_is_not_frozen_even_after_a_stall():
+    indices = [0] * 15 + [index // 2 for index in range(45)]
+    sights = watch((index / 30, scene(shown)) for index, shown in enumerate(indices))
+    assert "frozen" in {sight.reason for sight in sights}
+    assert [sight.reason for sight in sights if sight.t > 1] == ["no_face"] * 15

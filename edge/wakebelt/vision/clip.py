@@ -21,6 +21,10 @@ class Clip:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._capture = _open(path)
+        self._capture.set(cv2.CAP_PROP_ORIENTATION_AUTO, 1)  # off by default in 4.11
+        # 4.6.0 turns a phone's upright video the wrong way (opencv/opencv#22088).
+        sideways = self._capture.get(cv2.CAP_PROP_ORIENTATION_META) in (90, 270)
+        self._upside_down = sideways and cv2.__version__.startswith("4.6.0")
         fps = self._capture.get(cv2.CAP_PROP_FPS)
         self.fps = fps if 0 < fps < MAX_FPS else USUAL_FPS
         self.duration = max(self._capture.get(cv2.CAP_PROP_FRAME_COUNT), 0) / self.fps
@@ -45,7 +49,7 @@ class Clip:
         for _ in range(MAX_BAD_FRAMES):
             ok, frame = self._capture.read()
             if ok:
-                return frame
+                return cv2.rotate(frame, cv2.ROTATE_180) if self._upside_down else frame
         return None
 
 

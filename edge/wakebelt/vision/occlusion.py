@@ -67,4 +67,5 @@ def _socket_shade(grey: Image) -> float:
 def _pattern(grey: Image) -> Image:
     """What is left without brightness, shading and noise."""
     level = np.log(grey + 4)
-    return cv2.subtract(cv2.GaussianBlur(level, (3, 3), 0.8), cv2.blur(level, (9, 9)))
+    pattern: Image = cv2.GaussianBlur(level, (3, 3), 0.8) - cv2.blur(level, (9, 9))
+    return pattern

@@ -13,8 +13,9 @@ FEATURELESS = 0.02  # fine detail as a share of brightness; a lens under a finge
 BLACK_DETAIL = 0.25  # grey levels of detail that noise alone leaves in a thumbnail
 
 # A live sensor's noise changes most pixels of every frame. A stuck one changes none, and a video codec few.
-SAME = 0.05  # mean change in grey levels
-FROZEN_S = 0.3  # shorter than any microsleep
+SAME = 0.08  # mean change in grey levels; our stillest clips, compressed, change by 0.12 or more
+FROZEN_S = 0.22  # well short of any microsleep, and longer than a frame at 5 a second
+THAW_S = 0.3
 SAMPLED = 48
 
 
@@ -53,10 +54,10 @@ class Freeze:
         same = last is not None and _change(last, grey, face) < SAME
         if not same:
             self._changed = t
-        elif self.frozen or t - self._changed >= FROZEN_S:
+        elif t - self._changed >= (FROZEN_S / 2 if self.frozen else FROZEN_S):
             self._stuck = t
         # One changed frame, such as a codec's key frame, does not thaw it.
-        self.frozen = t - self._stuck < FROZEN_S
+        self.frozen = t - self._stuck < THAW_S
         return same
 
 
