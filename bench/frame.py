@@ -35,7 +35,7 @@ def load(path):
 
 
 def wakebelt():
-    from wakebelt.settings_camera import CameraSettings
+    from wakebelt.settings.camera import CameraSettings
     from wakebelt.vision.pipeline import Vision
 
     vision = Vision(CameraSettings())

@@ -6,7 +6,7 @@ from tests.support.video import needs_models, scene, write
 from wakebelt.errors import UserError
 from wakebelt.recordings.video import read_video
 from wakebelt.samples import Health, Samples
-from wakebelt.settings_camera import CameraSettings
+from wakebelt.settings.camera import CameraSettings
 
 
 def read(path, **settings):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from tests.support.data import real
-from wakebelt.settings_camera import CameraSettings
+from wakebelt.settings.camera import CameraSettings
 from wakebelt.vision import models
 from wakebelt.vision.clip import Clip
 from wakebelt.vision.pipeline import Vision

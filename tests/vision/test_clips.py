@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.data import real
 from tests.support.video import frames, needs_models, night, noisy, signal, still, watch
-from wakebelt.settings_camera import CameraSettings
+from wakebelt.settings.camera import CameraSettings
 from wakebelt.vision.draw import GREEN, draw
 from wakebelt.vision.network import Network
 from wakebelt.vision.pipeline import Vision

@@ -22,7 +22,7 @@ from tests.support.video import (
     watch,
 )
 from wakebelt.errors import SensorError
-from wakebelt.settings_camera import CameraSettings
+from wakebelt.settings.camera import CameraSettings
 from wakebelt.vision import models
 from wakebelt.vision.detect import HaarDetector
 from wakebelt.vision.life import Life

@@ -15,7 +15,7 @@ from wakebelt.breath.window import Window, cells
 from wakebelt.dsp.arithmetic import Arithmetic
 from wakebelt.reports import NO_SENSOR, Measure
 from wakebelt.samples import Samples, gather
-from wakebelt.settings_breath import BreathSettings
+from wakebelt.settings.breath import BreathSettings
 
 SIGNAL = re.compile(r"coil_\d+|resp|resp_.+")
 

@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
+
 from wakebelt.cli.options import Assignments, ConfigFile
 from wakebelt.config.local import load_settings
-
 from wakebelt.vision import models
 
 app = typer.Typer(help="The face models.")

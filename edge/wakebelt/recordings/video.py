@@ -5,7 +5,7 @@ from pathlib import Path
 
 from wakebelt.errors import SensorError, UserError
 from wakebelt.samples import Health, Samples
-from wakebelt.settings_camera import CameraSettings
+from wakebelt.settings.camera import CameraSettings
 
 SUFFIXES = (
     ".avi",

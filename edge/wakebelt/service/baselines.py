@@ -38,7 +38,7 @@ def _boot_id() -> str | None:
 
 
 class Baselines:
-    """An output that saves now and then. `due` gives the saved baseline back, once, if it is this driver's."""
+    """An output that saves now and then. `due` gives the baseline back, once, if it is this driver's."""
 
     def __init__(self, settings: Settings, monitor: Monitor, simulated: bool) -> None:
         self._file = StateFile(settings.state_dir, "baseline-simulated" if simulated else "baseline", Saved)

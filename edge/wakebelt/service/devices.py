@@ -35,7 +35,7 @@ class Devices:
 def devices(
     settings: Settings, clock: Clock, scenario: str | None = None, seed: int = 0
 ) -> Iterator[Devices]:
-    """Not yet open. With a `scenario` they are virtual, but for an oximeter or camera that the settings name."""
+    """Not yet open. With a `scenario` they are virtual, but for an oximeter or camera that is named."""
     person = _person(scenario, seed) if scenario is not None else None
     # Virtual coils have a file of their own, so that a trial cannot spoil the real ones' calibration.
     currents = StateFile(

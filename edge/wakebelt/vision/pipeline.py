@@ -8,7 +8,7 @@ import numpy as np
 
 from wakebelt.errors import SensorError
 from wakebelt.samples import Samples
-from wakebelt.settings_camera import CameraSettings
+from wakebelt.settings.camera import CameraSettings
 from wakebelt.vision import models, picture
 from wakebelt.vision.detect import Detector, HaarDetector, NeuralDetector
 from wakebelt.vision.face import REGIONS, Face, Mesh

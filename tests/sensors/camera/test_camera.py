@@ -17,7 +17,7 @@ from wakebelt.samples import Health, Samples
 from wakebelt.sensors.camera import Camera, camera, capture, picamera
 from wakebelt.sensors.camera.picamera import PiCamera
 from wakebelt.sensors.camera.worker import open_device
-from wakebelt.settings_camera import CameraSettings
+from wakebelt.settings.camera import CameraSettings
 from wakebelt.sim.camera import VirtualCamera
 
 FINGERTIP = CameraSettings(mode="fingertip")
@@ -128,7 +128,7 @@ def test_a_crash_of_the_driver_is_a_fault(finger):
 SERVICE = """
 import sys, time, pathlib
 from wakebelt.sensors.camera import Camera
-from wakebelt.settings_camera import CameraSettings
+from wakebelt.settings.camera import CameraSettings
 assert not {"cv2", "ai_edge_litert", "wakebelt.vision"} & set(sys.modules)
 from wakebelt.sim.camera import VirtualCamera
 device = VirtualCamera(pathlib.Path(sys.argv[1]), "deadlock")

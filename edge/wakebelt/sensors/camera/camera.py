@@ -12,7 +12,7 @@ from wakebelt.sensors.camera.capture import Capture
 from wakebelt.sensors.camera.control import Exposure, Pace, Timeline
 from wakebelt.sensors.camera.picamera import NOT_INSTALLED, OpenPicamera2, real_picamera2
 from wakebelt.sensors.camera.worker import is_file, no_opencv
-from wakebelt.settings_camera import CameraSettings
+from wakebelt.settings.camera import CameraSettings
 
 if TYPE_CHECKING:
     from wakebelt.vision.health import HealthWatch

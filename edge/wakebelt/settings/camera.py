@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from wakebelt.settings import Section, local
+from wakebelt.settings.section import Section, local
 
 
 class CameraSettings(Section, frozen=True):
