@@ -4,6 +4,9 @@ from pytest import approx
 
 from tests.support.breathing import CARRIER, SWING, band_noise, between, chest, coils, play, rates, times
 from tests.support.data import real
+from wakebelt.sim.coils import belt_coils
+from wakebelt.sim.person import Person
+from wakebelt.sim.scenarios import SCENARIOS
 
 T = times(260)
 STOP = 100
@@ -80,3 +83,13 @@ def test_a_belt_put_back_on_is_watched_again():
 def test_a_real_drive_with_dropouts_is_never_still_for_long():
     table = np.loadtxt(real("road_awake/d01.csv.gz"), delimiter=",", skiprows=1)
     assert longest(play(table[:, 0], {"resp": table[:, 1]})) < 20
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_road_rocking_an_unbuckled_virtual_belt_gives_no_rate(seed):
+    t, belt = times(260, 20), belt_coils(Person(SCENARIOS["unbuckled"], seed), 4, CARRIER)
+    table = np.array([[coil.frequency(at) for coil in belt] for at in t.tolist()])
+    readings = play(t, {f"coil_{n}": column for n, column in enumerate(table.T, 1)})
+    assert readings[85].rate.value == approx(16, abs=1)
+    assert not any(rates(readings[105:]))
+    assert longest(readings) == 0

@@ -9,13 +9,15 @@ import math
 import numpy as np
 
 from wakebelt.breath.window import Window, cells
-from wakebelt.samples import Floats
+from wakebelt.samples import Floats, Mask
 
 # Sizes are in standard deviations of the channel's usual breathing, which swings by about 3.
 QUIET_DEPTH = 0.25
 JOLT_DEPTH = 3.5
 JOLT_SHAKE = 4.0  # times the usual, and at least half a breath's size
 STEP_DEPTH = 8.0
+OFF_DEPTH = 15.0  # a step this large, on nearly every channel, is the belt leaving the body
+OFF_SHARE = 0.9
 RECENT_S = 8.0
 SETTLED_S = 15.0  # of breathing after a disturbance, before the belt is known to be on again
 MIN_STILL_S = 10.0  # the clinical definition of an apnoea
@@ -59,14 +61,21 @@ class Stillness:
         quiet = recent.var(axis=1) < QUIET_DEPTH**2 * self._power[:, 0]
         return bool(self._shares @ quiet > 0.5)
 
+    def came_off(self, window: Window) -> bool:
+        return bool(self._shares @ self._stepped(window, OFF_DEPTH) > OFF_SHARE)
+
+    def _stepped(self, window: Window, depth: float) -> Mask:
+        level, span = window.level[: len(self._shares)], cells(RECENT_S)
+        step = (level[:, -span:] - level[:, -3 * span : -2 * span]).mean(axis=1)
+        return np.asarray(step * step > depth**2 * self._power[:, 0])
+
     def _disturbed(self, window: Window) -> bool:
         rows, span = slice(len(self._shares)), cells(RECENT_S)
-        power, shake, level = self._power[:, 0], self._shake[:, 0], window.level[rows]
-        step = (level[:, -span:] - level[:, -3 * span : -2 * span]).mean(axis=1)
+        power, shake = self._power[:, 0], self._shake[:, 0]
         disturbed = (
             (window.power[rows, -span:].max(axis=1) > JOLT_DEPTH**2 * power)
             | (window.shake[rows, -span:].max(axis=1) > np.maximum(JOLT_SHAKE**2 * shake, power / 4))
-            | (step * step > STEP_DEPTH**2 * power)
+            | self._stepped(window, STEP_DEPTH)
             | ~window.valid[rows, -span:].all(axis=1)
         )
         return bool(self._shares @ disturbed >= 0.5)

@@ -31,6 +31,9 @@ class Tracker:
         wear, stillness = self._wear, self._stillness
         shares = np.abs(weights) / np.abs(weights).sum()
         cycles = judge(window, shares, trace, stillness.depth(window), points)
+        if stillness.came_off(window):
+            wear.take_off(window.end)
+            stillness.forget()
         was_worn = wear.worn
         wear.update(window.end, trace, cycles)
         breaths = self._new_breaths(cycles) if wear.worn else ()

@@ -16,6 +16,7 @@ from wakebelt.breath.window import smooth
 SLOPE_SHARE = 0.08  # of a breath: slopes span this much, or noise would hide the likeness of slow breaths
 CHANCE = 0.1  # the most that simulated noise of any colour scores, on average, in likeness less spread
 PROOF, REMINDER = 0.85, 0.45  # above chance, times the root of the number of breaths less two
+PROOF_AFTER_REMOVAL = 1.6  # the road rocks a loose belt, at times almost as evenly as a breath
 PROOF_CLARITY = 0.5
 PROOF_LASTS_S = 300.0
 LOST_S = 30.0  # with no breath for this long, the proof is void
@@ -24,6 +25,7 @@ LOST_S = 30.0  # with no breath for this long, the proof is void
 class Wear:
     def __init__(self) -> None:
         self.worn = False
+        self._needed = PROOF
         self.likeness = 0.0
         """Of the window's breaths to each other, from 0 to 1."""
         self.breathed_at = self._proved_at = self._lost_at = -math.inf
@@ -32,13 +34,22 @@ class Wear:
         if cycles.real.any():
             self.breathed_at = max(self.breathed_at, float(cycles.end[cycles.real][-1]))
         if now - self.breathed_at > LOST_S:
-            self._proved_at, self._lost_at = -math.inf, self.breathed_at
+            self._void(self.breathed_at)
         self.likeness, strength = self._weigh(trace, cycles)
         if now - self._proved_at < PROOF_LASTS_S:
             self._proved_at = now if strength > REMINDER else self._proved_at
-        elif strength > PROOF:
+        elif strength > self._needed:
+            self._needed = PROOF
             self._proved_at = self.breathed_at = now
         self.worn = now - self._proved_at < PROOF_LASTS_S
+
+    def take_off(self, at: float) -> None:
+        self._void(at)
+        self._needed = PROOF_AFTER_REMOVAL
+
+    def _void(self, at: float) -> None:
+        """Only breaths after `at` can prove the belt again."""
+        self._proved_at, self._lost_at = -math.inf, max(self._lost_at, at)
 
     def _weigh(self, trace: Trace, cycles: Cycles) -> tuple[float, float]:
         """The likeness of the breaths since the last loss, and their strength as proof."""
