@@ -51,10 +51,12 @@ def test_a_long_closure_shows(light):
 def test_a_turn_to_profile_gives_yaw_and_no_low_ratio(light):
     sights = seen("csiro_headturn", light)
     assert np.nanmin(signal(sights, "ear")) > 0.75 * np.median(signal(sights, "ear", stop=0.7))
-    for start, sign, far_cheek in ((1.8, 1, "rcheek_g"), (5.6, -1, "lcheek_g")):
+    for start, sign in ((1.8, 1), (5.6, -1)):
         assert np.isnan(signal(sights, "ear", start, start + 0.4)).all()
-        assert np.isnan(signal(sights, far_cheek, start, start + 0.4)).all()
+        assert np.isnan(signal(sights, "forehead_g", start, start + 0.4)).all()
         assert (sign * signal(sights, "yaw", start, start + 0.4) > 45).all()
+    half_turned = [sight.values for sight in sights if 35 < sight.values.get("yaw", 0) < 45]
+    assert {("lcheek_g" in values, "rcheek_g" in values) for values in half_turned} == {(True, False)}
 
 
 @pytest.mark.parametrize(("name", "reference"), [("vitallens_2", 59.1), ("mit_face", 53)])

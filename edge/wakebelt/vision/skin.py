@@ -13,6 +13,7 @@ EASE_S = 2.0
 ASTRAY = 0.06  # face widths at which a region drifts twice as fast
 MAX_SIDE = 96  # samples along a region's side
 AVERTED_DEG = 35  # of yaw, from which the far cheek is mostly behind the nose
+PROFILE_DEG = 45  # and from which no region can be placed
 
 
 class Skin:
@@ -22,6 +23,8 @@ class Skin:
 
     def measure(self, t: float, frame: Image, face: Face, move: Move | None) -> dict[str, float]:
         self._steady(t, face, move)
+        if abs(face.yaw) > PROFILE_DEG:
+            return {}
         hidden = None if not abs(face.yaw) > AVERTED_DEG else "rcheek" if face.yaw > 0 else "lcheek"
         signals = {}
         for name, box in self.regions.items():

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from wakebelt.errors import SensorError
 from wakebelt.sensors.camera.device import FPS, SIZE, Frame
 
@@ -50,7 +48,7 @@ class PiCamera:
         except TimeoutError:
             raise SensorError("hung", "the camera sends no frames; check its ribbon cable") from None
         try:
-            image = np.ascontiguousarray(request.make_array("main"))
+            image = request.make_array("main")
             return Frame(request.get_metadata().get("SensorTimestamp", 0) / 1e9, image)
         finally:
             request.release()

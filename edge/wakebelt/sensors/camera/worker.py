@@ -48,7 +48,7 @@ def serve(link: Connection) -> None:
                 device.lock(locked := wanted)
             frame = device.read()
             link.send(("frame", (frame.stamp, time.monotonic(), frame.image.shape)))
-            link.send_bytes(frame.image.reshape(-1).data)
+            link.send_bytes(frame.image.ravel().data)  # a copy, if its rows are padded
     except Exception as error:  # also the service's hanging up, when there is nobody to tell
         reason = error.reason if isinstance(error, SensorError) else "error"
         with suppress(OSError):
