@@ -1,10 +1,11 @@
 """All the estimators, and what they make of one second. Nothing here decides to warn."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import msgspec
+from msgspec.structs import replace
 
 from wakebelt.breath.breathing import Breathing
 from wakebelt.breath.reading import BreathReading
@@ -21,6 +22,7 @@ from wakebelt.settings import Settings
 
 # Reasons that an estimator gives when it has too few samples to know better. The sensor may know.
 _VAGUE = {"no_sensor", "no_signal", "no_face"}
+_EYES_UNSEEN = {"eyes_hidden", "no_models"}  # the camera has a face, and its colour
 
 
 class Learned(msgspec.Struct, frozen=True):
@@ -42,7 +44,7 @@ class Readings:
         """The measures of `metrics`."""
         belt, pulse = self.breath.rate, self.heart.respiratory_rate
         from_pulse = belt == NO_SENSOR or (belt.value is None and pulse.value is not None)
-        heart = _explained(self.heart.rate, sensors, "oximeter", "camera")
+        heart = _explained(self.heart.rate, sensors, "oximeter", "camera", besides=_EYES_UNSEEN)
         if heart.reason in _VAGUE and self.oximeter.spo2.reason not in (None, *_VAGUE):
             heart = self.oximeter.spo2  # it holds back the wave of a finger that is absent or moving
         return {
@@ -64,16 +66,19 @@ class Readings:
     def seat_looks_empty(self, sensors: Mapping[str, SensorStatus]) -> bool:
         """A sensor that works sees nobody, and no other sees anybody."""
         face, breath = _explained(self.eyes.openness, sensors, "camera").reason, self.breath
-        seen = self.eyes.openness.reason not in _VAGUE or face in ("eyes_hidden", "no_models")
+        seen = self.eyes.openness.reason not in _VAGUE or face in _EYES_UNSEEN
         felt = self.heart.rate.value is not None or breath.rate.value is not None or breath.still_s > 0
         return not (seen or felt) and (face == "no_face" or breath.rate.reason == "no_breaths")
 
 
-def _explained(measure: Measure, sensors: Mapping[str, SensorStatus], *kinds: str) -> Measure:
+def _explained(
+    measure: Measure, sensors: Mapping[str, SensorStatus], *kinds: str, besides: Collection[str] = ()
+) -> Measure:
     if measure.reason not in _VAGUE:
         return measure
     reasons = (sensor.reason for kind in kinds for name, sensor in sensors.items() if name.startswith(kind))
-    return Measure.unknown(reason) if (reason := next(filter(None, reasons), None)) else measure
+    reason = next((reason for reason in reasons if reason and reason not in besides), None)
+    return replace(measure, reason=reason) if reason else measure
 
 
 class Perception:
@@ -82,14 +87,13 @@ class Perception:
         self._settings = settings
         self.breathing = Breathing(settings.breath, arithmetic)
         self.oximetry = Oximetry(settings.oximeter, arithmetic)
-        self.heart = Heart(settings.pulse, arithmetic)
+        self.heart = Heart(arithmetic)
         self.forget_driver()
 
     def configure(self, settings: Settings) -> None:
         self._settings = settings
         self.breathing.configure(settings.breath)
         self.oximetry.configure(settings.oximeter)
-        self.heart.configure(settings.pulse)
         self.drowsiness.configure(settings.drowsiness)
 
     def forget_driver(self) -> None:
