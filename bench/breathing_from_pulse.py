@@ -14,6 +14,7 @@ import numpy as np
 from wakebelt.dsp.arithmetic import FLOAT
 from wakebelt.pulse.heart import Heart
 from wakebelt.samples import Samples
+from wakebelt.settings_pulse import PulseSettings
 
 TOLERANCE = 2  # breaths a minute
 
@@ -21,7 +22,7 @@ TOLERANCE = 2  # breaths a minute
 def breathing_rates(path: Path) -> dict[int, float | None]:
     """What is published at each whole second."""
     t, ppg = np.genfromtxt(path, delimiter=",", skip_header=1).T
-    heart, rates = Heart(FLOAT), {}
+    heart, rates = Heart(PulseSettings(), FLOAT), {}
     for block in Samples(t - t[0], {"ppg": ppg}).by_second():
         now = int(block.t[0]) + 1
         rates[now] = heart.update(now, [block], breathing=True).respiratory_rate.value

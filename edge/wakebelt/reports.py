@@ -31,6 +31,8 @@ class Measure(msgspec.Struct, frozen=True, omit_defaults=True):
     quality: float
     source: str | None = None
     reason: str | None = None
+    held: float | None = None
+    """The last value, for a display, during a short loss. Never a ground for an alert."""
 
     @classmethod
     def known(cls, value: float, quality: float, source: str, digits: int = 1) -> Self:

@@ -3,9 +3,18 @@ import pytest
 from scipy.signal import butter, sosfilt
 
 from tests.support.data import real
-from tests.support.pulse import beat_times, beats_of, clock, follow, noise, pulse_wave, rates, steady
+from tests.support.pulse import (
+    beat_times,
+    beats_of,
+    clock,
+    follow,
+    new_heart,
+    noise,
+    pulse_wave,
+    rates,
+    steady,
+)
 from wakebelt.dsp.arithmetic import FIXED
-from wakebelt.pulse.heart import Heart
 
 
 def ppg(t, x, **options):
@@ -101,6 +110,23 @@ def test_a_pulse_that_gives_way_to_noise_is_soon_dropped(size):
     assert set(rates(readings, 30)) == {None}
 
 
+def test_a_slow_noisy_pulse_is_not_read_as_its_harmonic():
+    t = clock(25, 30)
+    found = {round(rate / 5) * 5 for rate in rates(ppg(t, steady(t, 40) + noise(t, 0.4, seed=40))) if rate}
+    assert found == {40}
+
+
+def test_samples_too_slow_for_a_fast_pulse_are_refused():
+    t = clock(20, 5)
+    assert ppg(t, steady(t, 170))[20].rate.reason == "too_few_samples"
+
+
+@pytest.mark.parametrize("unit", [1e-200, 1e200])
+def test_absurd_numbers_do_not_overflow(unit):
+    t = clock(12)
+    assert set(rates(ppg(t, unit * steady(t, 70)))) == {None}
+
+
 def test_quality_falls_with_noise():
     t = clock(30)
     clean, fair, poor = (ppg(t, steady(t, 70) + noise(t, size))[30].rate.quality for size in (0, 0.3, 0.8))
@@ -128,7 +154,7 @@ def test_uneven_samples_with_holes_and_a_late_start():
 def test_fixed_point_agrees_with_floating_point():
     t = clock(30)
     x = 5e4 + 300 * steady(t, 77) + noise(t, 30)
-    assert rates(ppg(t, x, heart=Heart(FIXED)), 9) == pytest.approx(rates(ppg(t, x), 9), abs=0.11)
+    assert rates(ppg(t, x, heart=new_heart(FIXED)), 9) == pytest.approx(rates(ppg(t, x), 9), abs=0.11)
 
 
 @pytest.mark.parametrize(("name", "record"), [("pulse_bidmc", "b01"), ("face_wave", "rec14")])

@@ -1,16 +1,15 @@
 import numpy as np
 import pytest
 
-from tests.support.pulse import beats_of, clock, follow, noise, rates, steady
-from wakebelt.dsp.arithmetic import FLOAT
-from wakebelt.pulse.heart import Heart, HeartReading
+from tests.support.pulse import beats_of, clock, follow, new_heart, noise, rates, steady
+from wakebelt.pulse.heart import HeartReading
 from wakebelt.samples import Samples
 
 T = clock(40)
 
 
 def test_other_signals_are_no_sensor():
-    heart = Heart(FLOAT)
+    heart = new_heart()
     assert follow((T, {"resp": np.sin(T)}), heart=heart)[40] == HeartReading()
     assert heart.view() is None
 
@@ -50,7 +49,7 @@ def test_a_silent_source_says_so():
 
 
 def test_tiny_blocks_that_trail_the_clock_give_the_same_readings():
-    samples, heart = Samples(T, {"ppg": steady(T, 70)}), Heart(FLOAT)
+    samples, heart = Samples(T, {"ppg": steady(T, 70)}), new_heart()
     for now, whole in follow((T, samples.signals)).items():
         rows = range(*T.searchsorted((now - 1.25, now - 0.25)))
         assert heart.update(now, [samples[row : row + 1] for row in rows]).rate == whole.rate
@@ -66,7 +65,7 @@ def test_intervals_give_a_rate_and_ignore_the_impossible():
 
 
 def test_the_view_shows_the_wave_and_its_peak():
-    heart = Heart(FLOAT)
+    heart = new_heart()
     follow((T, {"ppg": steady(T, 84)}), heart=heart)
     view = heart.view()
     assert (view.source, len(view.wave) / view.rate_hz) == ("ppg", 10)

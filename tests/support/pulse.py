@@ -5,6 +5,11 @@ import numpy as np
 from wakebelt.dsp.arithmetic import FLOAT
 from wakebelt.pulse.heart import Heart
 from wakebelt.samples import Samples
+from wakebelt.settings_pulse import PulseSettings
+
+
+def new_heart(arithmetic=FLOAT, **settings):
+    return Heart(PulseSettings(**settings), arithmetic)
 
 
 def clock(seconds, rate_hz=50, start=0.0):
@@ -41,7 +46,7 @@ def noise(t, size=1.0, seed=0):
 
 def follow(*streams, heart=None, start=0, until=None, **options):
     """The reading at each whole second. A stream is `(t, signals)`."""
-    heart = heart or Heart(FLOAT)
+    heart = heart or new_heart()
     streams = [Samples(t, signals) for t, signals in streams]
     readings = {}
     for now in range(start + 1, (until or int(max(s.t[-1] for s in streams)) + 1) + 1):
@@ -56,3 +61,14 @@ def rates(readings, since=0, until=np.inf):
 
 def beats_of(readings):
     return [beat for reading in readings.values() for beat in reading.beats]
+
+
+SKIN, BLOOD = (180, 130, 100), (0.33, 0.77, 0.53)
+
+
+def skin(t, wave, region="face", light=1.0, grain=0.03, seed=0):
+    """A region's colours: blood darkens it by a few parts in a thousand, under `light` and sensor noise."""
+    return {
+        f"{region}_{name}": level * light * (1 - 0.006 * blood * wave) + noise(t, grain, [seed, level])
+        for name, level, blood in zip("rgb", SKIN, BLOOD, strict=True)
+    }

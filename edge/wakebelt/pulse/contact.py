@@ -24,7 +24,8 @@ class WaveSource:
     def update(self, now: float, blocks: Sequence[Samples]) -> Estimate:
         t, (x,) = gather(blocks, self._signal)
         estimate = self._estimator.update(self._channel.update(now, t, x))
-        return Estimate.unknown("flat", estimate.window) if self._channel.flat else estimate
+        fault = self._channel.fault
+        return Estimate.unknown(fault, estimate.window) if fault else estimate
 
 
 class IntervalSource:

@@ -10,15 +10,15 @@ import numpy as np
 
 from wakebelt.pulse.beats import TINY, Beats, find_beats, median, upstrokes
 from wakebelt.pulse.source import MAX_RATE, MIN_RATE, Beat, Estimate
-from wakebelt.pulse.tracker import Tracker
+from wakebelt.pulse.spectrum import levelled
+from wakebelt.pulse.tracker import Peak, Tracker
 from wakebelt.pulse.window import LENGTH, RATE_HZ, Window
 from wakebelt.reports import Measure
 from wakebelt.samples import Floats
 
 MIN_WAVE_S = 6.5
 STALE_S = 3.0
-MIN_CONFIDENCE = 0.4
-KEEP_CONFIDENCE = 0.1  # of that, once a rate is out: noise seldom gets that far, and a pulse has lulls
+START_CONFIDENCE, KEEP_CONFIDENCE = 0.35, 0.06  # noise seldom reaches the first, and a pulse has lulls
 MIN_SHARE = 0.1
 SMOOTHING = 0.5  # the weight of the newest second
 JUMP = 0.15  # a change of this share is a new rate, and is not smoothed
@@ -31,7 +31,10 @@ FAIR_COVERAGE, FAIR_S = 0.7, 4.5
 FAMILIAR_S = 5.0
 AGREEMENT = 5.0  # per minute, between beats and peak
 GUIDED_SPACING = 0.6  # of the tracked period
+SLOW_RATE = 50.0  # below this the high-pass weakens a pulse against its own harmonics
+REPEATS_BETTER = 0.5
 WORST_VARIATION = 0.3
+PRECISE_LIKENESS = 0.97  # under this, noise in the timing would pass for variability
 SAME_BEAT_S = 0.15
 
 
@@ -44,8 +47,8 @@ class Estimator:
         self._counted = (-math.inf, 0.0)
         self._last_beat = -math.inf
 
-    def update(self, window: Window, min_confidence: float = MIN_CONFIDENCE) -> Estimate:
-        """Call once a second. A `min_confidence` over 1 accepts counted beats only."""
+    def update(self, window: Window, *, counted_only: bool = False, steep: bool = False) -> Estimate:
+        """Call once a second. With `counted_only`, no spectral peak will do. For `steep`, see `Tracker`."""
         if not window.valid[-RATE_HZ:].any():
             return self._withhold("no_signal", window)
         if np.count_nonzero(window.valid) < MIN_WAVE_S * RATE_HZ:
@@ -62,16 +65,24 @@ class Estimator:
             self._counted = (float(beats.t[-1]), beats.rate)
             self._tracker.anchor(beats.rate)
             return self._publish(window, beats.rate, median(beats.likeness) ** 2, beats)
+        if counted_only:
+            return self._withhold("no_pulse", window)
+        return self._from_peak(window, self._tracker.update(window.wave, steep), slope, beats)
 
-        peak = self._tracker.update(window.wave)
-        needed = min_confidence * (1 if self._rate is None else KEEP_CONFIDENCE)
+    def _from_peak(self, window: Window, peak: Peak, slope: Floats, beats: Beats | None) -> Estimate:
+        needed = START_CONFIDENCE if self._rate is None else KEEP_CONFIDENCE
         if peak.confidence < needed or peak.share < MIN_SHARE:
             return self._withhold("no_pulse", window)
-        if not _bear_out(beats, peak.rate):
-            beats = find_beats(window, slope, GUIDED_SPACING * 60 / peak.rate)
-        if beats and _bear_out(beats, peak.rate):
+        rate = _fundamental(window.wave, peak.rate)
+        if not _bear_out(beats, rate):
+            beats = find_beats(window, slope, GUIDED_SPACING * 60 / rate)
+        if beats and _bear_out(beats, rate):
             return self._publish(window, beats.rate, peak.share, beats)
-        return self._publish(window, peak.rate, peak.share * peak.confidence, None)
+        return self._publish(window, rate, peak.share * peak.confidence, None)
+
+    def forget_peak(self) -> None:
+        """For when the wave is about to be made another way."""
+        self._tracker = None
 
     def _familiar(self, beats: Beats) -> bool:
         """Fewer beats will do if they go on at the rate that was counted a moment ago."""
@@ -101,7 +112,7 @@ class Estimator:
 
     def _new_beats(self, window: Window, beats: Beats) -> list[Beat]:
         t, new = beats.t.tolist(), []
-        precise = median(beats.likeness) > PLAIN_LIKENESS
+        precise = median(beats.likeness) > PRECISE_LIKENESS
         for i in beats.whole.nonzero()[0].tolist():
             if t[i] > self._last_beat - SAME_BEAT_S:
                 baseline = window.mean(t[i], t[i + 1])
@@ -126,6 +137,14 @@ def _bear_out(beats: Beats | None, rate: float) -> bool:
         and beats.coverage > FAIR_COVERAGE
         and abs(beats.rate - rate) < AGREEMENT
     )
+
+
+def _fundamental(wave: Floats, rate: float) -> float:
+    """The slower rhythm whose harmonic this peak is, if the wave repeats far better at that period."""
+    smooth = levelled(wave)
+    to_beat = _autocorrelation(smooth, rate) + REPEATS_BETTER
+    slower = (rate / n for n in (2, 3) if rate / n < SLOW_RATE)
+    return next((slow for slow in slower if _autocorrelation(smooth, slow) > to_beat), rate)
 
 
 def _autocorrelation(wave: Floats, rate: float) -> float:

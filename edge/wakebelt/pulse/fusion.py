@@ -7,15 +7,16 @@ from wakebelt.reports import Measure
 AGREEMENT = 5.0  # per minute
 LOYALTY = 0.15  # the lead in quality that a rival needs, so that the beats do not hop between sources
 MIN_RELATIVE_QUALITY = 0.5
+ABSENT = ("no_signal", "no_face")
 
 
 def choose(rates: Mapping[str, Measure], leader: str | None) -> str:
     """The best source. With no rate at all, the one whose reason says most."""
 
-    def merit(name: str) -> tuple[float, bool, bool]:
+    def merit(name: str) -> tuple[float, bool, bool, bool]:
         rate, leads = rates[name], name == leader
         quality = 0.0 if rate.value is None else rate.quality + LOYALTY * leads
-        return quality, rate.reason != "no_signal", leads
+        return quality, rate.held is not None, rate.reason not in ABSENT, leads
 
     return max(rates, key=merit)
 

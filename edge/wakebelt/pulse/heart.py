@@ -9,15 +9,19 @@ import numpy as np
 from wakebelt.dsp.arithmetic import Arithmetic
 from wakebelt.pulse import fusion, spectrum
 from wakebelt.pulse.breathing import PulseBreathing
+from wakebelt.pulse.camera import FACE_REGIONS, FaceSource, FingerSource
 from wakebelt.pulse.contact import IntervalSource, WaveSource
 from wakebelt.pulse.source import Beat, Source
 from wakebelt.pulse.variability import Variability
 from wakebelt.pulse.window import RATE_HZ, Channel, Window
 from wakebelt.reports import NO_SENSOR, Event, Measure
 from wakebelt.samples import Floats, Samples
+from wakebelt.settings_pulse import PulseSettings
 
 # The signal that shows each source to be there, in the order in which `source` names them.
-SOURCES = {"oximeter_pulse": "oximeter", "ibi_ms": "ibi", "ppg": "ppg"}
+SOURCES = {"oximeter_pulse": "oximeter", "ibi_ms": "ibi", "ppg": "ppg", "finger_g": "finger"} | {
+    f"{region}_g": "camera" for region in FACE_REGIONS
+}
 OXIMETER_GAP_S = 0.1  # its chain leaves out what it distrusts, so little may be bridged
 PPG_GAP_S = 0.25
 
@@ -58,12 +62,17 @@ _NOTHING = HeartReading()
 
 
 class Heart:
-    def __init__(self, arithmetic: Arithmetic) -> None:
+    def __init__(self, settings: PulseSettings, arithmetic: Arithmetic) -> None:
+        self._settings = settings
         self._arithmetic = arithmetic
         self._lanes: dict[str, _Lane] = {}
         self._leader: str | None = None
         self._window: Window | None = None
         self._last_beat = -math.inf
+
+    def configure(self, settings: PulseSettings) -> None:
+        """A new method reads the same window of colours, so nothing has to settle again."""
+        self._settings = settings
 
     def update(self, now: float, blocks: Sequence[Samples], *, breathing: bool = False) -> HeartReading:
         """Call once a second. Ask for `breathing` when no belt measures it."""
@@ -112,6 +121,10 @@ class Heart:
                 return WaveSource(name, "oximeter_pulse", Channel(self._arithmetic, now, OXIMETER_GAP_S))
             case "ppg":
                 return WaveSource(name, "ppg", Channel(self._arithmetic, now, PPG_GAP_S))
+            case "finger":
+                return FingerSource(lambda: self._settings, self._arithmetic, now)
+            case "camera":
+                return FaceSource(lambda: self._settings, self._arithmetic)
             case _:
                 return IntervalSource()
 

@@ -11,7 +11,7 @@ from wakebelt.samples import Floats
 PADDED = 4 * LENGTH
 STEP = 60 * RATE_HZ / PADDED  # between bins, per minute
 _FIRST, _STOP = 20, 260
-RATES = np.arange(_FIRST, _STOP) * STEP
+RATES: Floats = np.arange(_FIRST, _STOP, dtype=np.float64) * STEP
 """The rate of each bin, up to twice the fastest pulse."""
 PULSE = slice(*RATES.searchsorted((36, 188)).tolist())
 """The bins that a pulse can be in: a little over 40 to 180, so that a peak at either end has two sides."""

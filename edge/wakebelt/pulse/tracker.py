@@ -11,7 +11,7 @@ import numpy as np
 
 from wakebelt.dsp.history import History
 from wakebelt.pulse import spectrum
-from wakebelt.pulse.beats import vertex
+from wakebelt.pulse.beats import median, vertex
 from wakebelt.pulse.window import WINDOW_S
 from wakebelt.samples import Floats
 
@@ -25,6 +25,7 @@ NOISE_SALIENCE = 2.2  # more than this speaks for a pulse, less against
 WEIGHT = 0.25  # of one spectrum, which shares nine tenths of its samples with the last
 FIRST_WEIGHT = 0.8
 SAME_PEAK = 4.6  # per minute
+STOPBAND = 0.4  # of the median power: the least that a bin counts for behind a steep filter
 RISEN = 0.8  # the share of the short window's floor that the long window's may not fall below
 # A peak's height is its power over the noise floor.
 CLEAR_PEAK = 3.0  # under this the short window cannot place it
@@ -63,13 +64,14 @@ class Tracker:
         """The rate is known by other means. Start from it when next asked."""
         self._anchor = rate
 
-    def update(self, wave: Floats) -> Peak:
+    def update(self, wave: Floats, steep: bool) -> Peak:
+        """`steep` says that the wave has been through a steep band-pass of its own."""
         weight = WEIGHT if len(self._spectra) or self._anchor else FIRST_WEIGHT
         if self._anchor:
             self._start_from(self._anchor)
         short = spectrum.power(spectrum.levelled(wave))
         self._spectra.extend(short[:, None])
-        floor = self._floor()
+        floor = self._floor(steep)
         self._weigh(np.exp(weight * (spectrum.salience(short / floor) - NOISE_SALIENCE)))
 
         mass = _NEAR @ self._belief
@@ -91,9 +93,12 @@ class Tracker:
         self._belief, self._usual_height, self._anchor = bump / bump.sum(), COUNTED_PEAK, None
         self._spectra.clear()
 
-    def _floor(self) -> Floats:
+    def _floor(self, steep: bool) -> Floats:
         """The long window knows the noise better, but the short one is first to see it rise."""
-        logs = np.log(self._spectra.values)
+        spectra = self._spectra.values
+        if steep:  # a stopband says nothing of the noise beside it, and must not drag the floor down
+            spectra = np.maximum(spectra, STOPBAND * median(spectra[spectrum.PULSE, -1]))
+        logs = np.log(spectra)
         return np.maximum(spectrum.noise_floor(logs.mean(axis=1)), RISEN * spectrum.noise_floor(logs[:, -1]))
 
     def _weigh(self, likelihood: Floats) -> None:

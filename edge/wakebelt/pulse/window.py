@@ -1,6 +1,7 @@
 """One channel of uneven samples, in any unit, as an even and band-passed view of its last ten seconds."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from scipy.signal import butter, zpk2sos
@@ -13,9 +14,11 @@ RATE_HZ = 40
 WINDOW_S = 10
 LENGTH = RATE_HZ * WINDOW_S
 LAG_S = 0.3  # a sensor's samples may trail the clock by a quarter of a second
+MIN_SAMPLE_HZ = 7  # any slower, a fast pulse would alias to a slow one
 BAND_HZ = (0.55, 7.0)  # passes 40 a minute, and enough harmonics to keep the upstroke sharp
 # Steps this much alike, or this small against the level, differ by rounding only, which can be periodic.
 STRAIGHT, ROUNDING = 0.02, 1e-12
+VAST = 1e60  # no unit is this large or small, and its squares would overflow
 
 # The converter's range is set this far above the largest step seen, which leaves that step 17 of 27 bits.
 HEADROOM = 2**10
@@ -57,8 +60,8 @@ class Channel:
     def __init__(self, arithmetic: Arithmetic, now: float, max_gap_s: float) -> None:
         self.level = 0.0
         """The mean of the newest second that had samples."""
-        self.flat = False
-        """Samples arrive but lie on a straight line: the sensor is stuck or saturated."""
+        self.fault: Literal["flat", "too_few_samples"] | None = None
+        """Why the newest second is of no use although it had samples. A flat sensor is stuck or saturated."""
         self._arithmetic = arithmetic
         self._resample = Resampler(RATE_HZ, max_gap_s, now - 1 - LAG_S)
         self._filter = arithmetic.biquads(_SECTIONS)
@@ -77,12 +80,13 @@ class Channel:
         largest = max(-low, high)
         if len(x):
             self.level = float(x.sum()) / len(x)
-        moves = high - low > STRAIGHT * largest + ROUNDING * abs(self.level)
-        self.flat = len(x) > 1 and not moves and bool(valid.all())
-        if moves:
+        moves = high - low > STRAIGHT * largest + ROUNDING * abs(self.level) and 1 / VAST < largest < VAST
+        sparse = _is_sparse(t)
+        self.fault = "too_few_samples" if sparse else "flat" if not moves and valid.all() else None
+        if moves and not sparse:
             wave = self._band_pass(steps, largest) * valid
         else:
-            wave, valid, self._full_scale = steps, np.zeros_like(valid), 0.0
+            wave, valid, self._full_scale = np.zeros_like(steps), np.zeros_like(valid), 0.0
         self._wave = np.concatenate((self._wave, wave))[-LENGTH:]
         self._valid = np.concatenate((self._valid, valid))[-LENGTH:]
         return Window(self._resample.next_cell / RATE_HZ, self._wave, self._valid)
@@ -93,3 +97,8 @@ class Channel:
             self._filter = self._arithmetic.biquads(_SECTIONS)
         filtered = self._filter(self._arithmetic.encode(steps, self._full_scale))
         return self._arithmetic.decode(filtered, self._full_scale) / FILTER_GAIN
+
+
+def _is_sparse(t: Floats) -> bool:
+    """Whether a second's samples are all far apart. A few close ones are only the edge of a gap."""
+    return 2 < len(t) <= MIN_SAMPLE_HZ and float(np.diff(t).min()) > 1 / MIN_SAMPLE_HZ
