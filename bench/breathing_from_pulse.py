@@ -14,7 +14,7 @@ import numpy as np
 from wakebelt.dsp.arithmetic import FLOAT
 from wakebelt.pulse.heart import Heart
 from wakebelt.samples import Samples
-from wakebelt.settings_pulse import PulseSettings
+from wakebelt.settings.pulse import PulseSettings
 
 TOLERANCE = 2  # breaths a minute
 

@@ -40,7 +40,7 @@ class Readings:
     eyes: EyeReading
     drowsiness: Assessment
 
-    def measures(self, sensors: Mapping[str, SensorStatus]) -> dict[str, Measure]:
+    def measures(self, sensors: Mapping[str, SensorStatus]) -> dict[str, Any]:
         """The measures of `metrics`."""
         belt, pulse = self.breath.rate, self.heart.respiratory_rate
         from_pulse = belt == NO_SENSOR or (belt.value is None and pulse.value is not None)
@@ -87,13 +87,14 @@ class Perception:
         self._settings = settings
         self.breathing = Breathing(settings.breath, arithmetic)
         self.oximetry = Oximetry(settings.oximeter, arithmetic)
-        self.heart = Heart(arithmetic)
+        self.heart = Heart(settings.pulse, arithmetic)
         self.forget_driver()
 
     def configure(self, settings: Settings) -> None:
         self._settings = settings
         self.breathing.configure(settings.breath)
         self.oximetry.configure(settings.oximeter)
+        self.heart.configure(settings.pulse)
         self.drowsiness.configure(settings.drowsiness)
 
     def forget_driver(self) -> None:

@@ -23,7 +23,9 @@ def thinned(readings: Readings, gazes: Sequence[Gaze], pulse: PulseView | None) 
             name: _trace(cleaned.t, wave, BREATH_POINTS, qualities.get(name, 0.0))
             for name, wave in cleaned.signals.items()
         },
-        "openness": _trace(*openness.T, EYE_POINTS, readings.eyes.openness.quality) if gazes else None,
+        "openness": _trace(openness[:, 0], openness[:, 1], EYE_POINTS, readings.eyes.openness.quality)
+        if gazes
+        else None,
         "pulse": pulse and _pulse(pulse),
         "evidence": readings.drowsiness.evidence,
     }

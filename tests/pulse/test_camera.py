@@ -5,7 +5,7 @@ from tests.support.data import real
 from tests.support.pulse import beats_of, clock, follow, new_heart, noise, rates, skin, steady
 from wakebelt.dsp.arithmetic import FIXED
 from wakebelt.pulse.methods import METHODS
-from wakebelt.settings_pulse import PulseSettings
+from wakebelt.settings.pulse import PulseSettings
 
 T = clock(40, 30)
 PULSE = steady(T, 72)

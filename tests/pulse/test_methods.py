@@ -6,7 +6,7 @@ import pytest
 from tests.support.pulse import BLOOD, clock, noise
 from wakebelt.pulse.methods import METHODS, chrom, pos
 from wakebelt.pulse.window import RATE_HZ, WINDOW_S
-from wakebelt.settings_pulse import PulseMethod
+from wakebelt.settings.pulse import PulseMethod
 
 T = clock(WINDOW_S, RATE_HZ)
 

@@ -89,7 +89,7 @@ class Policy:
     def new_driver(self, t: float) -> list[Alert]:
         """Forget all but the faults of sensors."""
         cleared = self._clear_all(t, "new driver", lambda alert: alert.kind != "sensor_fault")
-        self._watches = defaultdict(_Watch, sensor_fault=self._watches["sensor_fault"])
+        self._watches = defaultdict(_Watch, {"sensor_fault": self._watches["sensor_fault"]})
         return cleared
 
     def _raise(self, kind: AlertKind, t: float, severity: Severity, finding: Finding) -> Alert:

@@ -14,7 +14,7 @@ from wakebelt.pulse.region import BLACK, WHITE, Region, blend
 from wakebelt.pulse.source import Estimate
 from wakebelt.pulse.window import WINDOW_S, Window
 from wakebelt.samples import Samples
-from wakebelt.settings_pulse import PulseSettings
+from wakebelt.settings.pulse import PulseSettings
 
 FACE_REGIONS = ("face", "forehead", "lcheek", "rcheek")
 HOLD_S = 10.0

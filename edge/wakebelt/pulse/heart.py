@@ -16,7 +16,7 @@ from wakebelt.pulse.variability import Variability
 from wakebelt.pulse.window import RATE_HZ, Channel, Window
 from wakebelt.reports import NO_SENSOR, Event, Measure
 from wakebelt.samples import Floats, Samples
-from wakebelt.settings_pulse import PulseSettings
+from wakebelt.settings.pulse import PulseSettings
 
 # The signal that shows each source to be there, in the order in which `source` names them.
 SOURCES = {"oximeter_pulse": "oximeter", "ibi_ms": "ibi", "ppg": "ppg", "finger_g": "finger"} | {

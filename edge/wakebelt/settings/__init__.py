@@ -13,6 +13,7 @@ from wakebelt.settings.breath import BreathSettings, DrowsinessSettings
 from wakebelt.settings.camera import CameraSettings
 from wakebelt.settings.outputs import BuzzerSettings, MqttSettings, PublishSettings, check_topic_level
 from wakebelt.settings.oximeter import OximeterSettings
+from wakebelt.settings.pulse import PulseSettings
 from wakebelt.settings.section import Section, local
 
 FLEET = "fleet"
@@ -42,6 +43,7 @@ class Settings(Section, frozen=True):
     oximeter: OximeterSettings = OximeterSettings()
     camera: CameraSettings = CameraSettings()
     breath: BreathSettings = BreathSettings()
+    pulse: PulseSettings = PulseSettings()
     drowsiness: DrowsinessSettings = DrowsinessSettings()
     alerts: AlertSettings = AlertSettings()
 

@@ -2,6 +2,8 @@
 
 from typing import Annotated
 
+from msgspec import Meta
+
 from wakebelt.settings.section import Section, local, secret, tunable
 from wakebelt.text import quoted
 
@@ -44,7 +46,9 @@ class MqttSettings(Section, frozen=True):
 
 
 class BuzzerSettings(Section, frozen=True):
-    pin: Annotated[int | None, local("The GPIO (BCM) number of an active buzzer", ge=0, le=27)] = None
+    pin: Annotated[
+        Annotated[int, Meta(ge=0, le=27)] | None, local("The GPIO (BCM) number of an active buzzer")
+    ] = None
     active_high: Annotated[bool, local("Whether it sounds when the pin is high")] = True
 
 

@@ -95,4 +95,4 @@ class VirtualOximeter:
         if spo2 is not None:
             swings = INFRARED_COUNTS * np.array([np.interp(spo2, _PERCENTS, _RATIOS), 1])
             rows[:, ::2] += np.outer(self._finger.pulse_wave(t), swings)
-        return np.rint(rows).astype(np.int64)
+        return np.asarray(np.rint(rows), np.int64)

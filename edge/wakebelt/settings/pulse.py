@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from wakebelt.settings import Section, tunable
+from wakebelt.settings.section import Section, tunable
 
 PulseMethod = Literal["pos", "chrom", "green", "fastica", "jade"]
 
