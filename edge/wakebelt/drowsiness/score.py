@@ -9,7 +9,7 @@ from wakebelt.breath.reading import BreathReading
 from wakebelt.drowsiness.breathing import BreathBaseline, BreathEvidence
 from wakebelt.drowsiness.evidence import LEARNING, SensorEvidence
 from wakebelt.reports import NO_SENSOR, Drowsiness, Evidence, Level
-from wakebelt.settings.breath import DrowsinessSettings
+from wakebelt.settings.drowsiness import DrowsinessSettings
 
 TIRING_SHARE = 0.65  # of the threshold for drowsy
 HYSTERESIS = 0.1  # a level is left only this far below where it was entered

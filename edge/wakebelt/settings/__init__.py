@@ -9,8 +9,9 @@ from msgspec import field
 
 from wakebelt.settings.alerts import AlertSettings
 from wakebelt.settings.belt import BeltSettings
-from wakebelt.settings.breath import BreathSettings, DrowsinessSettings
+from wakebelt.settings.breath import BreathSettings
 from wakebelt.settings.camera import CameraSettings
+from wakebelt.settings.drowsiness import DrowsinessSettings
 from wakebelt.settings.outputs import BuzzerSettings, MqttSettings, PublishSettings, check_topic_level
 from wakebelt.settings.oximeter import OximeterSettings
 from wakebelt.settings.pulse import PulseSettings
