@@ -114,7 +114,7 @@ def test_parked_is_quiet_until_the_speed_goes_stale():
 def test_rolling_to_a_stop_does_not_silence_an_unresponsive_driver():
     drive = Drive(one_closure(5, 30), Speed(15, 0))
     assert drive.story("microsleep")[-1] == (15, "microsleep", "not driving")
-    assert drive.story("unresponsive")[-1] == (36, "unresponsive", "recovered")
+    assert drive.story("unresponsive")[-1] == (37, "unresponsive", "recovered")
 
 
 def test_acknowledging_cannot_silence_closed_eyes_for_long():

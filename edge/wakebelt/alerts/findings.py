@@ -12,6 +12,7 @@ from wakebelt.settings.alerts import AlertSettings
 
 MIN_QUALITY = 0.5  # a vital may be worth showing and still too doubtful to warn on
 SPO2_MARGIN, RATE_MARGIN = 2.0, 3.0  # how far inside its limit a vital must come to count as recovered
+BLINK_S = 0.45  # a closure this short says nothing either way, so blinking does not hold up a clearing
 GLANCES_S = 10.0  # of looking away within 30 s: Euro NCAP's short distraction
 BLINDING = {"covered", "frozen"}  # the camera runs, but protects nobody
 
@@ -57,8 +58,8 @@ def drowsiness(measure: Drowsiness, evidence: Evidence) -> Finding:
 
 
 def _closure(closed_s: float | None) -> Finding:
-    if not closed_s:
-        return UNKNOWN if closed_s is None else ABSENT
+    if closed_s is None or closed_s < BLINK_S:
+        return ABSENT if closed_s == 0 else UNKNOWN
     return Finding(
         Sign.PRESENT, f"Eyes closed for {closed_s:.1f} s", {"closed_s": round(closed_s, 2)}, closed_s
     )
