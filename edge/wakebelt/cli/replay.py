@@ -13,7 +13,7 @@ import typer
 from wakebelt.cli.options import AsJson, Assignments, ConfigFile, check_speed
 from wakebelt.cli.progress import progress
 from wakebelt.cli.reading import Columns, Decimal, Rate, TimeUnit, read_options
-from wakebelt.config.local import load_settings
+from wakebelt.config.local import load_with_overrides
 
 if TYPE_CHECKING:
     from wakebelt.reports import Report
@@ -21,7 +21,9 @@ if TYPE_CHECKING:
 
 
 def replay(
-    files: Annotated[list[Path], typer.Argument(help="One trip: CSV, oximeter .dat or video.")],
+    files: Annotated[
+        list[Path], typer.Argument(help="One trip: MCAP, CSV, XDF, EDF, oximeter .dat or video.")
+    ],
     as_json: AsJson = False,
     mqtt: Annotated[bool, typer.Option("--mqtt", help="Also publish to the broker in the settings.")] = False,
     speed: Annotated[
@@ -38,9 +40,10 @@ def replay(
     """Run recordings through the same core as the service.
 
     Several files are merged into one trip by their own times. Columns name their signal: `t` in seconds,
-    and `coil_1`, `resp`, `ppg` and so on. Nothing is written to the state folder.
+    and `coil_1`, `resp`, `ppg` and so on. An MCAP recording brings its own settings, which `--config` and
+    `--set` override key by key. Nothing is written to the state folder.
     """
-    settings = load_settings(config, assignments)
+    settings, overrides = load_with_overrides(config, assignments)
     from wakebelt.recordings.open import open_recording
 
     options = read_options(columns, rate, time_unit, decimal)
@@ -49,7 +52,8 @@ def replay(
     from wakebelt.outputs.broadcast import broadcast
     from wakebelt.recordings.play import Player
 
-    player = Player(recordings, settings, unique_trip=mqtt)
+    player = Player(recordings, settings, unique_trip=mqtt, overrides=overrides)
+    settings = player.settings
     with ExitStack() as stack:
         outputs = [_json_lines(settings, flush=speed is not None) if as_json else (view := View(30)).show]
         if mqtt:

@@ -17,10 +17,17 @@ MAX_FILE_BYTES = 256 * 1024
 def load_settings(
     file: Path | None, assignments: Sequence[str] | None, base: Settings | None = None
 ) -> Settings:
+    return load_with_overrides(file, assignments, base)[0]
+
+
+def load_with_overrides(
+    file: Path | None, assignments: Sequence[str] | None, base: Settings | None = None
+) -> tuple[Settings, Layer]:
+    """The settings, and the keys that were given, which win over a recording's own."""
     from_file = flatten(_read(file)) if file else {}
     from_flags = dict(map(_assignment, assignments or ()))
     try:
-        return overlay(base or Settings(), from_file | from_flags)
+        return overlay(base or Settings(), from_file | from_flags), from_file | from_flags
     except SettingsError as error:
         raise UserError(f"{file}: {error}" if file and not from_flags else str(error)) from None
 

@@ -11,6 +11,8 @@ from wakebelt.recordings.recording import ReadOptions, Recording
 from wakebelt.recordings.source import Source
 from wakebelt.settings import Settings
 
+MCAP_MAGIC = b"\x89MCAP"
+
 
 def open_recording(path: Path, options: ReadOptions, settings: Settings | None = None) -> Recording:
     source = Source(path, options.notice)
@@ -22,6 +24,10 @@ def open_recording(path: Path, options: ReadOptions, settings: Settings | None =
             video.read_video(path, (settings or Settings()).camera, done.append, options.notice),
             lambda: done[0],
         )
+    if source.head.startswith(MCAP_MAGIC):
+        from wakebelt.recordings.mcap.reader import read_mcap
+
+        return read_mcap(source, options, settings or Settings())
     if is_oximeter(source.head):
         return Recording(path, read_oximeter(io.BufferedReader(source)), source.progress)
     return read_csv(source, options)

@@ -1,6 +1,7 @@
 """What every reader gives, and how several recordings become one trip."""
 
 import heapq
+import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,6 +11,7 @@ import numpy as np
 
 from wakebelt.errors import UserError
 from wakebelt.samples import Input, Samples
+from wakebelt.settings import Settings
 
 MAX_GAP_S = 6 * 3600
 
@@ -26,6 +28,17 @@ class ReadOptions:
 
 
 @dataclass(frozen=True)
+class Part:
+    """What a recording of our own says of its trip."""
+
+    trip: str
+    settings: Settings
+    time: str | None  # UTC at its origin
+    inputs_before: int
+    opening: int  # how many of its first inputs only stand in for those before
+
+
+@dataclass(frozen=True)
 class Recording:
     """An open file. `inputs` streams it with `t` from 0, which is `origin` on its own clock, if any."""
 
@@ -33,14 +46,28 @@ class Recording:
     inputs: Iterator[Input]
     progress: Callable[[], float]
     origin: float | None = None
+    part: Part | None = None
 
 
 def start_of(item: Input) -> float:
     return float(item.t[0]) if isinstance(item, Samples) else item.t
 
 
+def moved(item: Input, seconds: float) -> Input:
+    if not seconds:
+        return item
+    if isinstance(item, Samples):
+        return Samples(item.t + seconds, item.signals)
+    return replace(item, t=item.t + seconds)
+
+
+def first_part(recordings: Sequence[Recording]) -> Part | None:
+    return min((r.part for r in recordings if r.part), key=lambda part: part.inputs_before, default=None)
+
+
 def merge(recordings: Sequence[Recording]) -> Iterator[Input]:
     """The inputs of all the recordings, a second at a time. Those with no clock start with the trip."""
+    recordings = _with_parts_joined(recordings)
     start = min((r.origin for r in recordings if r.origin is not None), default=0.0)
     streams = [_seconds(r, 0.0 if r.origin is None else round(r.origin - start, 6)) for r in recordings]
     holders: dict[str, tuple[Recording, float]] = {}
@@ -55,6 +82,31 @@ def merge(recordings: Sequence[Recording]) -> Iterator[Input]:
         if len(recordings) > 1 and isinstance(item, Samples):
             _claim(holders, recording, item)
         yield item
+
+
+def _with_parts_joined(recordings: Sequence[Recording]) -> list[Recording]:
+    parts = sorted(((r.part, r) for r in recordings if r.part), key=lambda pair: pair[0].inputs_before)
+    for (before, earlier), (part, later) in itertools.pairwise(parts):
+        if part.trip != before.trip:
+            raise UserError(f"{earlier.path} and {later.path} are different trips; give one trip at a time")
+        if part.inputs_before == before.inputs_before:
+            raise UserError(f"{earlier.path} and {later.path} are the same recording; give it once")
+    joined = [replace(first, inputs=_joined(parts)) for _, first in parts[:1]]
+    return [*joined, *(r for r in recordings if not r.part)]
+
+
+def _joined(parts: Sequence[tuple[Part, Recording]]) -> Iterator[Input]:
+    """A part that follows on from the one before needs no opening, so the trip repeats exactly."""
+    origin, fed = parts[0][1].origin or 0.0, None
+    for part, recording in parts:
+        opening = list(itertools.islice(recording.inputs, part.opening))
+        shift = (recording.origin or 0.0) - origin
+        if fed != part.inputs_before:
+            yield from (moved(item, shift) for item in opening)
+        fed = part.inputs_before
+        for item in recording.inputs:
+            fed += 1
+            yield moved(item, shift)
 
 
 def _seconds(recording: Recording, shift: float) -> Iterator[tuple[float, Recording, Input]]:

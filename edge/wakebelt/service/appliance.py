@@ -17,6 +17,7 @@ from wakebelt.service.baselines import Baselines
 from wakebelt.service.commands import Commands
 from wakebelt.service.devices import Devices
 from wakebelt.service.feeds import Feed
+from wakebelt.service.recorder import Recorder
 from wakebelt.service.remote import Remote
 from wakebelt.service.systemd import Notifier
 from wakebelt.service.trip import Trip
@@ -36,7 +37,6 @@ def serve(local: Settings, feed: Feed, devices: Devices, should_stop: Callable[[
         publisher.retain(*discovery.announcement(settings))
     trip = Trip(monitor, feed.clock, settings.publish.trust_clock)
     trip.parts["outbox"] = lambda: _outbox_status(outbox)
-    commands = Commands(trip, devices, feed.clock)
     baselines = Baselines(settings, monitor, devices.simulated)
 
     with ExitStack() as stack:
@@ -49,6 +49,11 @@ def serve(local: Settings, feed: Feed, devices: Devices, should_stop: Callable[[
         connection.start()
         feed.start(devices.sensors)
         stack.callback(feed.stop)
+        recorder = stack.enter_context(closing(Recorder(settings, trip)))
+        trip.outputs.append(recorder)
+        trip.taps.append(recorder)
+        trip.parts["recording"] = recorder.status
+        commands = Commands(trip, devices, feed.clock, recorder)
         trip.send(monitor.status())
         while not should_stop():
             for item in (*baselines.due(trip.now), *feed.take()):

@@ -9,10 +9,11 @@ from wakebelt import messages
 from wakebelt.config.remote import parse_object
 from wakebelt.errors import SensorError, UserError
 from wakebelt.messages import Command, CommandResult
-from wakebelt.samples import Acknowledge, NewDriver
+from wakebelt.samples import Acknowledge, Mark, NewDriver
 from wakebelt.sensors.base import Clock
 from wakebelt.sensors.ldc1612 import Calibration
 from wakebelt.service.devices import Devices
+from wakebelt.service.recorder import Recorder
 from wakebelt.service.trip import Trip
 from wakebelt.text import quoted, suggestion
 
@@ -21,8 +22,8 @@ NAMES = [kind.__struct_config__.tag for kind in get_args(Command)]
 
 
 class Commands:
-    def __init__(self, trip: Trip, devices: Devices, clock: Clock) -> None:
-        self._trip, self._devices, self._clock = trip, devices, clock
+    def __init__(self, trip: Trip, devices: Devices, clock: Clock, recorder: Recorder) -> None:
+        self._trip, self._devices, self._clock, self._recorder = trip, devices, clock, recorder
         self._calibrating: tuple[Calibration, CommandResult, float] | None = None
 
     def answer(self, payload: bytes, refusal: str | None = None) -> Iterator[CommandResult]:
@@ -70,7 +71,20 @@ class Commands:
                     raise UserError("a calibration is under way; wait for its result")
                 self._calibrating = Calibration(self._devices.boards), asked, self._clock() + CALIBRATION_S
                 return None
+            case messages.RecordRequest():
+                self._recorder.switch(command.on)
+                return {"recording": command.on}
+            case messages.MarkRequest():
+                return self._mark(command)
         return {}
+
+    def _mark(self, command: messages.MarkRequest) -> dict[str, Any]:
+        recorded, streamed = self._recorder.running, "lsl" in self._trip.parts
+        if not (recorded or streamed):
+            raise UserError("no recording is running, so the mark would be lost; send `record` first")
+        t = round(min(self._clock(), self._trip.now + 0.999), 3)  # a mark must not end a second early
+        self._trip.feed(Mark(t, command.label, command.kss))
+        return {"t": t, "recorded": recorded}
 
 
 def _echo(document: dict[str, Any]) -> CommandResult:

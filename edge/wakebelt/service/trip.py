@@ -22,12 +22,18 @@ class Output(Protocol):
         """It must not block or raise."""
 
 
+class Tap(Protocol):
+    def note(self, item: Input) -> None:
+        """Each input, once its reports are out. It must not block or raise."""
+
+
 class Trip:
     """`outputs` are served in order. `parts` says how the things that are not sensors fare, for `status`."""
 
     def __init__(self, monitor: Monitor, clock: Clock, trust_clock: bool) -> None:
         self.monitor = monitor
         self.outputs: list[Output] = []
+        self.taps: list[Tap] = []
         self.parts: dict[str, Callable[[], SensorStatus]] = {}
         self.now = 0.0
         """The monitor's last whole second. An input that bears this time does not end the next one early."""
@@ -35,12 +41,20 @@ class Trip:
         self._reported: Mapping[str, SensorStatus] = {}
 
     def feed(self, item: Input) -> None:
-        for report in self.monitor.feed(item):
-            self.send(report)
+        try:
+            for report in self.monitor.feed(item):
+                self.send(report)
+        finally:  # an input that crashes the monitor is the one most worth having
+            for tap in self.taps:
+                tap.note(item)
+
+    def utc(self, t: float) -> str | None:
+        trusted = self._trust_clock or wallclock.is_synchronised()
+        return wallclock.utc(self._clock() - t) if trusted else None
 
     def send(self, report: Report) -> None:
-        if isinstance(report, Stamped) and (self._trust_clock or wallclock.is_synchronised()):
-            report = replace(report, time=wallclock.utc(self._clock() - report.t))
+        if isinstance(report, Stamped) and (time := self.utc(report.t)):
+            report = replace(report, time=time)
         if isinstance(report, Status):
             self._reported = parts = self._parts()
             report = replace(report, parts=parts)
