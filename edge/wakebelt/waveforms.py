@@ -11,7 +11,8 @@ from wakebelt.pulse.heart import PulseView
 from wakebelt.reports import Pulse, Trace
 from wakebelt.samples import Floats, Samples
 
-BREATH_POINTS, EYE_POINTS, SPECTRUM_POINTS = 5, 15, 70
+BREATH_POINTS = 10  # breathing is cleaned two seconds at a time
+EYE_POINTS, SPECTRUM_POINTS = 15, 70
 
 
 def thinned(readings: Readings, gazes: Sequence[Gaze], pulse: PulseView | None) -> dict[str, Any]:
@@ -31,8 +32,9 @@ def thinned(readings: Readings, gazes: Sequence[Gaze], pulse: PulseView | None) 
     }
 
 
-def _every(length: int, points: int) -> slice:
-    return slice(None, None, max(round(length / points), 1))
+def _every(length: int, points: int, including: int = 0) -> slice:
+    step = max(round(length / points), 1)
+    return slice(including % step, None, step)
 
 
 def _rounded(values: Floats) -> list[float]:
@@ -47,6 +49,6 @@ def _trace(t: Floats, values: Floats, points: int, quality: float) -> Trace:
 
 
 def _pulse(view: PulseView) -> Pulse:
-    kept = _every(len(view.power), SPECTRUM_POINTS)
+    kept = _every(len(view.power), SPECTRUM_POINTS, including=int(view.power.argmax()))
     wave, power = np.round(view.wave, 2).tolist(), np.round(view.power[kept], 3).tolist()
     return Pulse(view.source, round(view.end, 3), view.rate_hz, wave, _rounded(view.per_minute[kept]), power)

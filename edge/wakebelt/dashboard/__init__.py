@@ -1,0 +1,1 @@
+"""Web pages: the fleet, fed only by MQTT, and the camera preview."""
