@@ -1,5 +1,6 @@
 """The core: inputs in, reports out. It has no thread, clock, file or socket."""
 
+from collections.abc import Mapping
 from math import inf
 from typing import Any, Literal
 
@@ -8,6 +9,7 @@ import numpy as np
 from wakebelt import __version__, waveforms
 from wakebelt.alerts import findings
 from wakebelt.alerts.policy import Policy
+from wakebelt.drowsiness.model import Model
 from wakebelt.eyes.findings import Gaze
 from wakebelt.perception import Perception, Readings
 from wakebelt.reports import Alert, Event, Metrics, Report, SensorStatus, Status, Waveforms
@@ -26,7 +28,9 @@ class Monitor:
     `t` passing a whole second is what ends it.
     """
 
-    def __init__(self, settings: Settings | None = None, trip: str = "trip") -> None:
+    def __init__(
+        self, settings: Settings | None = None, trip: str = "trip", model: Model | None = None
+    ) -> None:
         self._settings = settings = settings or Settings()
         self._trip = trip
         self._second = 0
@@ -36,7 +40,8 @@ class Monitor:
         self._sensors: dict[str, SensorStatus] = {}
         self._expected: dict[str, SensorStatus] = {}
         self._empty_s = 0
-        self._perception = Perception(settings)
+        self._features: Mapping[str, float] = {}
+        self._perception = Perception(settings, model)
         self._policy = Policy(settings.alerts, settings.vehicle, trip)
 
     def feed(self, samples: Input) -> list[Report]:
@@ -57,6 +62,10 @@ class Monitor:
     def learned(self) -> dict[str, Any]:
         """What is known of this driver, as plain JSON values, for a `Restore` after a restart."""
         return self._perception.learned()
+
+    def features(self) -> Mapping[str, float]:
+        """What a classifier could read at the last whole second. Training takes its rows from here."""
+        return self._features
 
     def _obey(self, item: Input, t: float) -> list[Report]:
         match item:
@@ -133,6 +142,7 @@ class Monitor:
     def _end_second(self, now: float) -> list[Report]:
         publish, readings = self._settings.publish, self._perception.update(now, self._waiting)
         reports: list[Report] = [*readings.events()] if publish.events else []
+        self._features = readings.drowsiness.features
         measures = readings.measures(self._sensors)
         reports.append(Metrics(**self._stamp(), **measures, drowsiness=readings.drowsiness.measure))
         if publish.waveforms:

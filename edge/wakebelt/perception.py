@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from wakebelt.breath.breathing import Breathing
 from wakebelt.breath.reading import BreathReading
+from wakebelt.drowsiness.model import Model
 from wakebelt.drowsiness.score import Assessment, Baseline, DrowsinessScore
 from wakebelt.dsp.arithmetic import ARITHMETICS
 from wakebelt.eyes.eyes import Eyes
@@ -82,9 +83,9 @@ def _explained(
 
 
 class Perception:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, model: Model | None = None) -> None:
         arithmetic = ARITHMETICS[settings.dsp.arithmetic]
-        self._settings = settings
+        self._settings, self._model = settings, model
         self.breathing = Breathing(settings.breath, arithmetic)
         self.oximetry = Oximetry(settings.oximeter, arithmetic)
         self.heart = Heart(settings.pulse, arithmetic)
@@ -99,7 +100,7 @@ class Perception:
 
     def forget_driver(self) -> None:
         self.eyes = Eyes()
-        self.drowsiness = DrowsinessScore(self._settings.drowsiness)
+        self.drowsiness = DrowsinessScore(self._settings.drowsiness, self._model)
 
     def learned(self) -> dict[str, Any]:
         return dict(msgspec.to_builtins(Learned(self.drowsiness.baseline, self.eyes.levels)))
@@ -116,4 +117,4 @@ class Perception:
         pulses = [*blocks, oximeter.wave] if oximeter.spo2 != NO_SENSOR else blocks
         heart = self.heart.update(now, pulses, breathing=breath.rate.value is None and not breath.still_s)
         eyes = self.eyes.update(now)
-        return Readings(breath, oximeter, heart, eyes, self.drowsiness.update(now, breath))
+        return Readings(breath, oximeter, heart, eyes, self.drowsiness.update(now, breath, eyes, heart))

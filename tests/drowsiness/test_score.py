@@ -7,6 +7,8 @@ from tests.support.breathing import coils, play, times
 from wakebelt.breath.reading import Breath, BreathReading
 from wakebelt.drowsiness.breathing import features
 from wakebelt.drowsiness.score import Baseline, DrowsinessScore
+from wakebelt.eyes.eyes import NO_EYES
+from wakebelt.pulse.heart import HeartReading
 from wakebelt.reports import NO_SENSOR, Measure
 from wakebelt.settings import DrowsinessSettings
 from wakebelt.sim.person import Person
@@ -31,7 +33,7 @@ def drive(*stages, trusted=True):
 
 def assess(readings, score=None):
     score = score or DrowsinessScore(DrowsinessSettings())
-    return [score.update(now, reading) for now, reading in enumerate(readings, 1)]
+    return [score.update(now, reading, NO_EYES, HeartReading()) for now, reading in enumerate(readings, 1)]
 
 
 def levels(readings, score=None):
@@ -106,7 +108,7 @@ def test_a_level_holds_when_the_score_is_just_under_its_threshold():
     value = assess(readings, score)[-1].measure.value
     for margin, level in [(0.05, "drowsy"), (0.15, "tiring"), (0.05, "tiring")]:
         score.configure(DrowsinessSettings(value + margin))
-        assert score.update(len(readings), BreathReading(readings[-1].rate)).measure.level == level
+        assert levels([BreathReading(readings[-1].rate)], score) == [level]
 
 
 def test_a_lost_belt_is_unknown_and_keeps_the_baseline():

@@ -9,19 +9,12 @@ import msgspec
 import numpy as np
 
 from wakebelt.breath.reading import Breath, BreathReading
-from wakebelt.drowsiness.evidence import LEARNING, SensorEvidence
+from wakebelt.drowsiness import evidence
+from wakebelt.drowsiness.evidence import MIN_COVERAGE, STEP_S, WINDOW_S, SensorEvidence, ramp
 from wakebelt.reports import NO_SENSOR
 
 SOURCE = "breath"
-WINDOW_S = 300  # Bellemin 2024
-STEP_S = 15  # Bellemin 2024
-MIN_COVERAGE = 0.5  # of the window, by trusted breaths
 SILENT_S = 60  # with no trusted breath for this long, the window no longer describes the driver
-MAX_LEARNING_S = 600  # Euro NCAP
-
-FIRST_WEIGHT_S = 60  # a trip's first window counts for little: the driver is still settling
-REFINE_S = 900  # after that the baseline is fixed, or it would follow a driver slowly into sleep
-REFINE_BELOW = 0.7  # a window that scores more is no example of being awake
 
 FULL_SLOWING = 0.13  # just under the published falls of 16 and 18 %
 FULL_UNEVENNESS = 1.4  # published: a deviation of 1.8 a minute awake, and 2.5 drowsy
@@ -78,7 +71,7 @@ class BreathBaseline(msgspec.Struct, frozen=True):
     refined_s: Annotated[float, msgspec.Meta(ge=0)] = 0.0
 
     def refined(self, window: Features) -> "BreathBaseline":
-        weight = STEP_S / (FIRST_WEIGHT_S + self.refined_s + STEP_S)
+        weight = evidence.refining_weight(self.refined_s)
         return BreathBaseline(
             self.rate + weight * (window.typical - self.rate),
             self.spread + weight * (window.spread - self.spread),
@@ -95,7 +88,7 @@ class BreathEvidence:
         self._score = 0.0
         self._evidence = SensorEvidence(SOURCE, None, reason=NO_SENSOR.reason)
 
-    def update(self, now: float, reading: BreathReading) -> SensorEvidence:
+    def update(self, now: float, reading: BreathReading, may_learn: bool = True) -> SensorEvidence:
         if reading.rate.reason == NO_SENSOR.reason:
             return self._evidence
         trusted = [breath for breath in reading.breaths if breath.trusted]
@@ -106,25 +99,29 @@ class BreathEvidence:
             self._due = now + STEP_S
             while self._breaths and self._breaths[0].start < now - WINDOW_S:
                 self._breaths.popleft()
-            self._evidence = self._assess(now, self._began)
+            self._evidence = self._assess(now, self._began, may_learn)
         return self._evidence
 
-    def _assess(self, now: float, began: float) -> SensorEvidence:
+    def _assess(self, now: float, began: float, may_learn: bool) -> SensorEvidence:
         if now - (self._breaths[-1].end if self._breaths else began) > SILENT_S:
             return SensorEvidence(SOURCE, None, reason="no_breaths")
         coverage = sum(breath.duration for breath in self._breaths) / WINDOW_S
         if coverage < MIN_COVERAGE or (self.baseline is None and now - began < WINDOW_S):
-            learning = self.baseline is None and now - began < MAX_LEARNING_S - SILENT_S
-            return SensorEvidence(SOURCE, None, reason=LEARNING if learning else "few_breaths")
-        window = features([60 / breath.duration for breath in self._breaths])
+            learning = self.baseline is None and now - began < evidence.MAX_LEARNING_S - SILENT_S
+            return SensorEvidence(SOURCE, None, reason=evidence.LEARNING if learning else "few_breaths")
+        if self.baseline is None and not may_learn:
+            return SensorEvidence(SOURCE, None, reason=evidence.NO_BASELINE)
+        rates = [60 / breath.duration for breath in self._breaths]
+        window = features(rates)
         baseline = self.baseline = self.baseline or BreathBaseline(window.typical, window.spread)
         score = _score(window, baseline)
-        if score < REFINE_BELOW and baseline.refined_s < REFINE_S:
+        if may_learn and score < evidence.REFINE_BELOW and baseline.refined_s < evidence.REFINE_S:
             self.baseline = baseline.refined(window)
         self._score += (score - self._score) * STEP_S / SMOOTHING_S
         value = min(max(self._score, 0.0), 1.0)
         sentences, figures = _explain(window, baseline)
-        return SensorEvidence(SOURCE, value, BEST_QUALITY * min(coverage, 1), None, sentences, figures)
+        named = {f"{SOURCE}_{name}": x for name, x in features(rates, baseline.rate)._asdict().items()}
+        return SensorEvidence(SOURCE, value, BEST_QUALITY * min(coverage, 1), None, sentences, figures, named)
 
 
 def _unevenness(window: Features, baseline: BreathBaseline) -> float:
@@ -132,7 +129,7 @@ def _unevenness(window: Features, baseline: BreathBaseline) -> float:
 
 
 def _score(window: Features, baseline: BreathBaseline) -> float:
-    uneven = min(max((_unevenness(window, baseline) - 1) / (FULL_UNEVENNESS - 1), 0), 1)
+    uneven = ramp(_unevenness(window, baseline), 1, FULL_UNEVENNESS)
     return (1 - window.typical / baseline.rate) / FULL_SLOWING * (1 + UNEVENNESS_BOOST * uneven)
 
 
