@@ -1,6 +1,5 @@
 """Bad power, bad disks, bad clocks and pulled cables."""
 
-import os
 import random
 import re
 import resource
@@ -28,7 +27,9 @@ EYES_ONLY = ("belt.enabled=false",)
 
 
 @needs_mosquitto
-def test_fifty_kills_with_the_broker_coming_and_going_lose_no_raised_alert(absent_broker, service, tmp_path):
+def test_fifty_kills_with_the_broker_coming_and_going_lose_no_raised_alert(
+    absent_broker, service, forked, tmp_path
+):
     """The broker stops cleanly and keeps the subscriber's session, so any loss is the service's."""
     broker, chance = absent_broker, random.Random(6)
     config = (
@@ -40,8 +41,9 @@ def test_fifty_kills_with_the_broker_coming_and_going_lose_no_raised_alert(absen
     def raised():
         return set(re.findall(r"Alert (\w+)-\d+ seq (\d+)", service.log.read_text()))
 
+    arguments = service.arguments(*EYES_ONLY, scenario="microsleep", speed=300)
     for _ in range(50):
-        before, process = len(raised()), service(*EYES_ONLY, scenario="microsleep", speed=300)
+        before, process = len(raised()), forked(arguments, service.log)
         eventually(lambda before=before: len(raised()) > before)
         time.sleep(chance.uniform(0, 0.2))
         if chance.random() < 0.4:
@@ -51,7 +53,7 @@ def test_fifty_kills_with_the_broker_coming_and_going_lose_no_raised_alert(absen
             else:
                 broker.start(config)
         process.kill()
-        process.wait()
+        process.join()
     if broker.process.poll() is not None:
         broker.start(config)
     service(*EYES_ONLY)
@@ -62,12 +64,9 @@ def test_fifty_kills_with_the_broker_coming_and_going_lose_no_raised_alert(absen
 
 
 def test_a_full_disk_is_reported_and_alerts_still_arrive(broker, service):
-    def no_room():
-        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-        resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
-
-    heard = broker.listen()
-    process = service(scenario="microsleep", preexec_fn=no_room)
+    heard, process = broker.listen(), service(scenario="microsleep")
+    heard.wait("metrics")
+    resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (0, 0))  # every write now fails
     heard.say("wakebelt/van/config", {"alerts": {"microsleep_s": 1}}, retain=True)
     heard.wait("alerts", lambda alert: alert["t"] > 61 and alert["message"].startswith("Eyes closed for 1.0"))
     heard.wait("status", lambda status: status["parts"].get("outbox", {}).get("reason") == "cannot_write")
@@ -80,11 +79,11 @@ def short_trip(absent_broker, monkeypatch):
     monkeypatch.setattr(Device, "pin_factory", MockFactory())
     pin = Device.pin_factory.pin(17)
 
-    def drive(*assignments, on_turn=lambda: None):
+    def drive(*assignments):
         broker = ("mqtt.host=127.0.0.1", f"mqtt.port={absent_broker.port}")
         settings, feed = load_settings(None, [*broker, "buzzer.pin=17", *assignments]), LockstepFeed(20)
         with devices(settings, feed.clock, "microsleep") as found:
-            serve(settings, feed, found, lambda: on_turn() or feed.clock() > 20)
+            serve(settings, feed, found, lambda: feed.clock() > 20)
         return pin
 
     return drive
@@ -138,5 +137,5 @@ def test_a_pulled_oximeter_comes_back_under_another_name_while_breathing_goes_on
         device.unplug()
         state_is("fault")
         heard.wait("waveforms", lambda waves: len(waves["breath"]) == 4)
-    os.kill(process.pid, signal.SIGTERM)
+    process.send_signal(signal.SIGTERM)
     assert process.wait(30) == 0
