@@ -2,6 +2,7 @@
 
 import codecs
 import difflib
+import re
 from collections.abc import Iterable
 
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
@@ -12,6 +13,9 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+
+# Where a spreadsheet would begin a formula: it may split cells at semicolons too. Then, numbers and dates.
+_NOT_TEXT = re.compile(r"""(^|[;\t\r\n])(?=[\s"]*[-=+@])|^(?=\W*\d[\W\deE]*$)""")
 
 
 def encoding_of(head: bytes) -> str | None:
@@ -34,6 +38,11 @@ def quoted(value: object, limit: int = 60) -> str:
     """A user's value, safe to show on one line."""
     text = repr(value)
     return text if len(text) <= limit else f"{text[:limit]}..."
+
+
+def spreadsheet_text(text: str) -> str:
+    """For a cell of a CSV file. An apostrophe keeps it from being taken for a formula, number or date."""
+    return _NOT_TEXT.sub(lambda found: f"{found[0]}'", text)
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

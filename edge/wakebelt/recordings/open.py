@@ -6,12 +6,14 @@ from pathlib import Path
 
 from wakebelt.recordings import video
 from wakebelt.recordings.csv import read_csv
+from wakebelt.recordings.edf import is_edf, read_edf
 from wakebelt.recordings.oximeter import is_oximeter, read_oximeter
 from wakebelt.recordings.recording import ReadOptions, Recording
 from wakebelt.recordings.source import Source
+from wakebelt.recordings.xdf import read_xdf
 from wakebelt.settings import Settings
 
-MCAP_MAGIC = b"\x89MCAP"
+MCAP_MAGIC, XDF_MAGIC = b"\x89MCAP", b"XDF:"
 
 
 def open_recording(path: Path, options: ReadOptions, settings: Settings | None = None) -> Recording:
@@ -28,6 +30,10 @@ def open_recording(path: Path, options: ReadOptions, settings: Settings | None =
         from wakebelt.recordings.mcap.reader import read_mcap
 
         return read_mcap(source, options, settings or Settings())
+    if source.head.startswith(XDF_MAGIC):
+        return read_xdf(source, options)
+    if is_edf(source.head):
+        return read_edf(source, options)
     if is_oximeter(source.head):
         return Recording(path, read_oximeter(io.BufferedReader(source)), source.progress)
     return read_csv(source, options)

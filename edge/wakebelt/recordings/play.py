@@ -8,6 +8,8 @@ from ulid import ULID
 
 from wakebelt.config.fields import Layer
 from wakebelt.config.layers import overlay
+from wakebelt.config.model import load_model
+from wakebelt.errors import UserError
 from wakebelt.monitor import Monitor
 from wakebelt.recordings.recording import Recording, first_part, merge
 from wakebelt.reports import Report, Stamped
@@ -33,7 +35,14 @@ class Player:
         self._recorded_trip = part.trip if part else "replay"
         self._trip = str(ULID()) if unique_trip else self._recorded_trip
         self.settings = overlay(part.settings, self._overrides) if part else settings
-        self.monitor = Monitor(self.settings, self._trip)
+        try:
+            model = load_model(self.settings)
+        except UserError as error:
+            if self.settings.drowsiness.model == settings.drowsiness.model:
+                raise
+            fix = "name a copy with --set drowsiness.model=FILE, or leave FILE out for the default"
+            raise UserError(f"the trip was recorded with a model of its own ({error}); {fix}") from None
+        self.monitor = Monitor(self.settings, self._trip, model)
 
     def inputs(self) -> Iterator[Input]:
         """What `monitor` is to be fed."""

@@ -24,9 +24,8 @@ class Source(io.RawIOBase):
         except OSError as error:
             raise UserError(f"cannot read {path}: {error.strerror}; {_fix(path)}") from None
         self._size = os.fstat(self._file.fileno()).st_size
-        self._stream = (
-            gzip.GzipFile(fileobj=self._file) if self._file.peek(2)[:2] == b"\x1f\x8b" else self._file
-        )
+        self.is_gzip = self._file.peek(2)[:2] == b"\x1f\x8b"
+        self._stream = gzip.GzipFile(fileobj=self._file) if self.is_gzip else self._file
         self._ended = False
         self.head = b""
         while len(self.head) < HEAD_BYTES and (more := self._read(HEAD_BYTES)):

@@ -6,10 +6,12 @@ from pathlib import Path
 
 from ulid import ULID
 
+from wakebelt.config.model import model_or_default
 from wakebelt.monitor import Monitor
 from wakebelt.outputs import discovery
 from wakebelt.outputs.buzzer import Buzzer
 from wakebelt.outputs.display import DisplayFile
+from wakebelt.outputs.lsl import Outlets
 from wakebelt.outputs.mqtt import Publisher
 from wakebelt.outputs.outbox import Outbox
 from wakebelt.reports import SensorStatus
@@ -30,13 +32,15 @@ def serve(local: Settings, feed: Feed, devices: Devices, should_stop: Callable[[
     """One trip."""
     remote = Remote(local)
     settings, connection = remote.settings, remote.connection
-    monitor = Monitor(settings, str(ULID()))
+    model, model_status = model_or_default(settings)
+    monitor = Monitor(settings, str(ULID()), model)
     outbox = Outbox(Path(settings.state_dir).expanduser() / "outbox.sqlite")
     publisher = Publisher(settings, connection, outbox, will=monitor.status("offline"))
     if settings.publish.home_assistant:
         publisher.retain(*discovery.announcement(settings))
     trip = Trip(monitor, feed.clock, settings.publish.trust_clock)
     trip.parts["outbox"] = lambda: _outbox_status(outbox)
+    trip.parts["model"] = lambda: model_status
     baselines = Baselines(settings, monitor, devices.simulated)
 
     with ExitStack() as stack:
@@ -49,11 +53,7 @@ def serve(local: Settings, feed: Feed, devices: Devices, should_stop: Callable[[
         connection.start()
         feed.start(devices.sensors)
         stack.callback(feed.stop)
-        recorder = stack.enter_context(closing(Recorder(settings, trip)))
-        trip.outputs.append(recorder)
-        trip.taps.append(recorder)
-        trip.parts["recording"] = recorder.status
-        commands = Commands(trip, devices, feed.clock, recorder)
+        commands = Commands(trip, devices, feed.clock, _tap(trip, settings, feed, stack))
         trip.send(monitor.status())
         while not should_stop():
             for item in (*baselines.due(trip.now), *feed.take()):
@@ -64,6 +64,20 @@ def serve(local: Settings, feed: Feed, devices: Devices, should_stop: Callable[[
         trip.send(monitor.status("stopped"))
     publisher.wait_until(lambda: publisher.is_idle() or not connection.connected, GOODBYE_S)
     connection.stop()
+
+
+def _tap(trip: Trip, settings: Settings, feed: Feed, stack: ExitStack) -> Recorder:
+    """Join what takes the samples too. It comes last, after every output that warns."""
+    recorder = stack.enter_context(closing(Recorder(settings, trip)))
+    trip.outputs.append(recorder)
+    trip.taps.append(recorder)
+    trip.parts["recording"] = recorder.status
+    if settings.recording.lsl:
+        outlets = stack.enter_context(closing(Outlets(settings.vehicle, feed.clock)))
+        trip.outputs.append(outlets)
+        trip.taps.append(outlets)
+        trip.parts["lsl"] = lambda: outlets.status
+    return recorder
 
 
 def _outbox_status(outbox: Outbox) -> SensorStatus:

@@ -79,8 +79,8 @@ class Commands:
         return {}
 
     def _mark(self, command: messages.MarkRequest) -> dict[str, Any]:
-        recorded, streamed = self._recorder.running, "lsl" in self._trip.parts
-        if not (recorded or streamed):
+        recorded, outlets = self._recorder.running, self._trip.parts.get("lsl")
+        if not (recorded or (outlets and outlets().state == "ok")):
             raise UserError("no recording is running, so the mark would be lost; send `record` first")
         t = round(min(self._clock(), self._trip.now + 0.999), 3)  # a mark must not end a second early
         self._trip.feed(Mark(t, command.label, command.kss))

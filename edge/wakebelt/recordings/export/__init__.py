@@ -1,0 +1,1 @@
+"""A trip, in the formats that other programs read."""
