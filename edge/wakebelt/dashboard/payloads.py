@@ -1,4 +1,4 @@
-"""The payloads as the dashboard reads them. Unlike `reports`, they admit a later release's words and fields."""
+"""The payloads as the dashboard reads them. Unlike `reports`, they admit a later release's words."""
 
 from typing import Annotated, Any
 

@@ -2,8 +2,10 @@
 import { h } from "./dom.js";
 
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
-const FONT = "11px system-ui, sans-serif";
+const FONT = "11px Inter, system-ui, sans-serif";
 const STEPS = [1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1800, 3600];
+
+const ends = (_plot, _axis, low, high) => [low, high]; // all the ticks that a small chart has room for
 
 function axis(format, extra) {
   const line = { stroke: () => colour("line"), width: 1 };
@@ -42,7 +44,7 @@ export class Chart {
       legend: { show: false },
       cursor: { show: false },
       scales: { x: { time: false, range: () => this.#domain }, y: { range: (_, low, high) => range(low ?? 0, high ?? 1) } },
-      axes: [axis(x, { size: 22, space: 56, incrs: STEPS }), axis(y, { size: 32, space: 22 })],
+      axes: [axis(x, { size: 22, space: 56, incrs: STEPS }), axis(y, { size: x ? 34 : 26, space: 26, splits: x ? undefined : ends })],
       series: [{}, line],
       hooks: { draw: [(plot) => this.#drawMark(plot)] },
     };

@@ -26,7 +26,7 @@ function cells(row, now) {
     ...VITALS.map((name) => vital(name, row.measures?.[name])),
     [
       row.alerts.map((alert) => [pill(alertTone(alert), sentence(alert.kind)), h("span", {}, alert.message)]),
-      !row.alerts.length && row.faults.map(([name, reason]) => h("span.soft.small", {}, `${name}: ${sentence(reason ?? "fault")}`)),
+      !row.alerts.length && row.faults.map(([name, reason]) => pill("plain", `${sentence(name)}: ${sentence(reason ?? "fault").toLowerCase()}`)),
     ],
   ];
 }

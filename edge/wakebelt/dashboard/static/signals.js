@@ -4,6 +4,7 @@ import { Chart } from "./chart.js";
 import { card, fill, h, quality } from "./dom.js";
 import { sentence, why } from "./words.js";
 
+const isCoil = (name) => name.startsWith("coil_");
 const ago = (seconds) => (seconds ? `${seconds} s` : "now");
 
 function panel(title, options) {
@@ -42,7 +43,7 @@ export function signals(vehicle) {
   const coils = new Map();
   const pulse = panel("Wave", { tone: "heart", x: ago, range: () => [-1.05, 1.05] });
   const spectrum = panel("Spectrum", { tone: "heart", x: String, range: () => [0, 1.05], area: true });
-  const eyes = panel("Openness", { tone: "eyes", x: ago, y: String, range: () => [0, 1.25], gap: 1 });
+  const eyes = panel("Openness", { tone: "eyes", x: ago, y: String, range: () => [-0.05, 1.1], gap: 1 });
   const [channels, none, off] = [h(".channels"), h("p.soft"), h("section.card.offer")];
   const waves = h(".grid.signals", {}, card("Breathing, last 30 s", channels, none), card("Pulse", pulse.element, spectrum.element), card("Eyes", eyes.element));
 
@@ -52,9 +53,10 @@ export function signals(vehicle) {
       coil.chart.close();
       coils.delete(name);
     }
-    // One scale for all, so that a coil that moves little looks it.
-    const reach = Math.max(1e-9, ...breath.flatMap(([, wave]) => wave?.points[1] ?? []).map(Math.abs));
     for (const [name, wave] of breath) {
+      // The coils share one scale, so that one that moves little looks it. Other waves have their own units.
+      const peers = breath.filter(([other]) => other === name || (isCoil(name) && isCoil(other)));
+      const reach = Math.max(Number.MIN_VALUE, ...peers.flatMap(([, peer]) => peer?.points[1] ?? []).map(Math.abs));
       if (!coils.has(name)) coils.set(name, panel(sentence(name), { tone: "breath", range: () => [-1, 1], gap: 1.5 }));
       const scaled = wave && { ...wave, points: [wave.points[0], wave.points[1].map((value) => value && value / reach)] };
       showWave(coils.get(name), scaled, span, "No signal");

@@ -6,7 +6,7 @@ import { vitals } from "./vitals.js";
 import { alertTone, badge, clock, sentence } from "./words.js";
 
 function part([name, { state, reason, detail }]) {
-  const facts = Object.entries(detail).map(([key, value]) => `${key.replaceAll("_", " ")}: ${value}`);
+  const facts = Object.entries(detail).filter(([, value]) => value !== "0").map(([key, value]) => `${key.replaceAll("_", " ")}: ${value}`);
   return h("li", {}, badge(state), h("p", {}, h("b", {}, sentence(name)), reason && h("span", {}, sentence(reason)), h("span.soft.small", {}, facts.join(" · "))));
 }
 

@@ -11,7 +11,8 @@ function reading(name, measure) {
   if (measure?.value == null) return [h("span.value.soft", {}, "Unknown"), h(".basis", {}, why(measure))];
   return [
     h("span.value", {}, figure(name, measure.value), h("span.unit", {}, MEASURES[name].unit)),
-    h(".basis", {}, h("span", {}, measure.source), quality(measure.quality ?? 0)),
+    h(".basis", {}, quality(measure.quality ?? 0), "quality"),
+    h(".source", {}, measure.source?.replaceAll("+", ", ")),
   ];
 }
 

@@ -1,0 +1,88 @@
+"""`wakebelt report`."""
+
+import os
+from pathlib import Path
+from statistics import fmean
+from typing import Annotated
+
+import typer
+
+from wakebelt.cli.options import Assignments, ConfigFile
+from wakebelt.cli.progress import progress
+from wakebelt.cli.reading import Columns, Decimal, Rate, TimeUnit, read_options
+from wakebelt.config.layers import overlay
+from wakebelt.config.local import load_with_overrides
+from wakebelt.errors import UserError
+from wakebelt.files import write_atomically
+
+WITH_SIGNALS = {"publish.waveforms": True}
+
+
+def report(
+    files: Annotated[list[Path], typer.Argument(help="One trip, in any files that `replay` takes.")],
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="By default the first file's name, as .html, here."
+        ),
+    ] = None,
+    columns: Columns = None,
+    rate: Rate = None,
+    time_unit: TimeUnit = None,
+    decimal: Decimal = None,
+    config: ConfigFile = None,
+    assignments: Assignments = None,
+) -> None:
+    """Write one self-contained HTML page of a trip.
+
+    It has a timeline, each alert with the signals around it, and how much of the trip each sensor covered.
+    """
+    settings, overrides = load_with_overrides(config, assignments)
+    from wakebelt.lab.report.digest import Digest
+    from wakebelt.lab.report.page import OPENING, page
+    from wakebelt.recordings.open import open_recording
+    from wakebelt.recordings.play import Player
+    from wakebelt.recordings.recording import first_part
+
+    output = output or Path(f"{Path(files[0].name.removesuffix('.gz')).stem}.html")
+    _check_output(output, OPENING)
+    options = read_options(columns, rate, time_unit, decimal)
+    recordings = [open_recording(file, options, settings) for file in files]
+    player = Player(recordings, overlay(settings, WITH_SIGNALS), overrides=overrides | WITH_SIGNALS)
+    digest = Digest()
+    with progress("reading", lambda: fmean(r.progress() for r in recordings)) as update:
+        for item in player.inputs():
+            update()
+            for one in player.monitor.feed(item):
+                digest.take_report(one)
+            digest.take_input(item)
+    digest.episodes.finish()
+
+    title, facts = files[0].name, [", ".join(file.name for file in files)]
+    if part := first_part(recordings):
+        title = part.settings.vehicle
+        began = f"{part.time[:19].replace('T', ' ')} UTC" if part.time else "Date unknown"
+        facts = [began, f"Trip {part.trip}", *facts]
+    if overrides:
+        facts.append(f"Settings given: {', '.join(overrides)}")
+    try:
+        write_atomically(output, page(digest, title, facts))
+    except OSError as error:
+        raise UserError(f"cannot write {output}: {error.strerror}; choose another --output") from None
+    print(output)
+
+
+def _check_output(path: Path, opening: bytes) -> None:
+    """Before the long work. Only an earlier report may be replaced."""
+    try:
+        if not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+            raise UserError(f"cannot write in the folder {path.parent}; choose another --output")
+        if path.exists() and not (path.is_file() and _head(path, len(opening)) in (opening, b"")):
+            raise UserError(f"{path} exists and is not a report; choose another --output")
+    except OSError as error:
+        raise UserError(f"cannot write {path}: {error.strerror}; choose another --output") from None
+
+
+def _head(path: Path, size: int) -> bytes:
+    with path.open("rb") as file:
+        return file.read(size)

@@ -1,0 +1,1 @@
+"""For a workstation: measuring, learning and reporting."""
