@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Final, Literal
 
 import msgspec
 import numpy as np
@@ -10,7 +10,8 @@ from msgspec import Meta
 
 from wakebelt.samples import Floats
 
-FORMAT, VERSION = "wakebelt-model", 1
+FORMAT: Final = "wakebelt-model"
+VERSION = 1
 LARGEST = 1e30  # so that no sum of squares overflows
 Number = Annotated[float, Meta(ge=-LARGEST, le=LARGEST)]
 Positive = Annotated[float, Meta(ge=1 / LARGEST, le=LARGEST)]
