@@ -15,6 +15,7 @@ from wakebelt.settings.drowsiness import DrowsinessSettings
 from wakebelt.settings.outputs import BuzzerSettings, MqttSettings, PublishSettings, check_topic_level
 from wakebelt.settings.oximeter import OximeterSettings
 from wakebelt.settings.pulse import PulseSettings
+from wakebelt.settings.recording import RecordingSettings
 from wakebelt.settings.section import Section, local
 
 FLEET = "fleet"
@@ -39,6 +40,7 @@ class Settings(Section, frozen=True):
     mqtt: MqttSettings = MqttSettings()
     publish: PublishSettings = PublishSettings()
     buzzer: BuzzerSettings = BuzzerSettings()
+    recording: RecordingSettings = RecordingSettings()
     dsp: DspSettings = DspSettings()
     belt: BeltSettings = BeltSettings()
     oximeter: OximeterSettings = OximeterSettings()
