@@ -1,5 +1,6 @@
 """The settings that are given on this machine: the TOML file, then `--set`."""
 
+import re
 import tomllib
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,6 +13,7 @@ from wakebelt.settings import Settings
 from wakebelt.text import encoding_of, quoted
 
 MAX_FILE_BYTES = 256 * 1024
+_OUTSIDE_QUOTES = re.compile(r"""(?m)^[^"'\n]+|(?<=["'])[^"'\n]+$""")
 
 
 def load_settings(
@@ -42,9 +44,7 @@ def _read(file: Path) -> Layer:
         raise UserError(f"{file} is over {MAX_FILE_BYTES // 1024} kB, the limit for a settings file")
     text = data.decode(encoding_of(data) or "utf-8", "replace")
     try:
-        layer = tomllib.loads(
-            text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0=", " =").rstrip("\x1a")
-        )
+        layer = tomllib.loads(_as_typed(text))
     except tomllib.TOMLDecodeError as error:
         raise UserError(f"{file} is not valid TOML: {error}") from None
     except (RecursionError, ValueError):
@@ -56,6 +56,12 @@ def _read(file: Path) -> Layer:
                 f"{file}: {quoted(key)} has letters of an unknown encoding; save the file as UTF-8"
             )
     return layer
+
+
+def _as_typed(text: str) -> str:
+    """Without what editors and web pages add: other line ends, a code fence, and no-break spaces."""
+    text = re.sub(r"(?m)^```\w*$", "", text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
+    return _OUTSIDE_QUOTES.sub(lambda found: found[0].replace("\xa0", " "), text)
 
 
 def _assignment(text: str) -> tuple[str, Any]:

@@ -25,7 +25,10 @@ _DELIMITERS = ",;\t| "
 _MISSING = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 _UNIT = re.compile(r"[(\[]\s*([^()\[\]]*?)\s*[)\]]\s*$")
 _BLANKS = " \t\r\n\xa0\u200b\ufeff\x1a\0"
-_SPACING = str.maketrans({"\u2212": "-"} | dict.fromkeys("'\u2019\u202f" + _BLANKS))
+_SPACING = str.maketrans({"\u2212": "-", "\uff0e": "."} | dict.fromkeys("'\u2019\u202f" + _BLANKS))
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a]")
+_REMARK = re.compile(r"#(\s|[-\d.,:]*$)")  # unlike `#DIV/0!` or `#3 lane`, it can begin no row of data
+_UNIT_CELL = re.compile(r"[(\[](.*)[)\]]|([mnu\u00b5]?(?:s|sec|v)|min|[km]?hz|deg|bpm|a\.?u\.?|[-%\u00b0]|)")
 _EITHER_MARK = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a fraction, or thousands?
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([.,]\d*)?") for mark in ".,"}
 
@@ -63,11 +66,13 @@ class Table:
         self.path, self._notice, self._decimal = source.path, notice, decimal
         # The names and numbers that count are ASCII, so a legacy code page need not be guessed rightly.
         encoding = encoding_of(source.head) or "cp1252"
-        if "\0" in source.head[:1024].decode(encoding, "replace").rstrip("\0"):
+        head = source.head[:1024].decode(encoding, "replace").rstrip("\0")
+        if len(_CONTROL.findall(head)) > max(2, len(head) / 50):  # a logger may leave a stray one
             raise UserError(f"{self.path} is not a kind of file that wakebelt reads; save it as CSV")
         lines = self._lines(io.TextIOWrapper(io.BufferedReader(source), encoding, "replace"))
         top = list(itertools.islice(lines, MAX_TITLE_LINES))
         self._header_line, self._delimiter, self.headings = _find_header(top, is_header)
+        self._take_units(top)
         self._rows = _reader(itertools.chain(top[self._header_line :], lines), self._delimiter)
 
     def chunks(self) -> Iterator[Chunk]:
@@ -96,6 +101,17 @@ class Table:
 
     def error(self, line: int, problem: str) -> UserError:
         return UserError(f"{self.path}, line {line}: {problem}")
+
+    def _take_units(self, top: list[str]) -> None:
+        """From a row of them under the names, if there is one."""
+        cells = next(_reader(iter(top[self._header_line :][:1]), self._delimiter), [])
+        units = [found for cell in cells if (found := _UNIT_CELL.fullmatch(cell.strip(_BLANKS).lower()))]
+        if len(units) == len(cells) == len(self.headings) > 1:
+            self._header_line += 1
+            self.headings = [
+                heading._replace(unit=heading.unit or unit[1] or (unit[2] or "").strip("-") or None)
+                for heading, unit in zip(self.headings, units, strict=True)
+            ]
 
     def _number(self, cell: str, line: int, column: int) -> float:
         text = cell.translate(_SPACING)
@@ -136,7 +152,7 @@ class Table:
                 line = self._header_line + self._rows.line_num
                 if len(row) == width and row[0][:1].isdigit():  # nearly every row
                     yield line, row
-                elif not "".join(row).strip(_BLANKS) or row[0].startswith("#"):
+                elif not "".join(row).strip(_BLANKS) or _is_comment(row, width):
                     continue
                 elif "".join(row[width:]).strip(_BLANKS):
                     raise self.error(line, f"{len(row)} cells under {width} names; check its delimiters")
@@ -146,6 +162,12 @@ class Table:
                     yield line, [*row, *[""] * width][:width]
         except csv.Error as error:
             raise self.error(self._header_line + self._rows.line_num, f"{error}; check its quotes") from None
+
+
+def _is_comment(row: list[str], width: int) -> bool:
+    if not row[0].startswith(("#", "```")):  # the fence around a table that was pasted from Markdown
+        return False
+    return len(row) != width or not any(row[1:]) or bool(_REMARK.match(row[0]))
 
 
 def _reader(lines: Iterator[str], delimiter: str) -> "Reader":
