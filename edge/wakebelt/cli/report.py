@@ -14,6 +14,7 @@ from wakebelt.config.layers import overlay
 from wakebelt.config.local import load_with_overrides
 from wakebelt.errors import UserError
 from wakebelt.files import write_atomically
+from wakebelt.lab.report import OPENING
 
 WITH_SIGNALS = {"publish.waveforms": True}
 
@@ -38,14 +39,14 @@ def report(
     It has a timeline, each alert with the signals around it, and how much of the trip each sensor covered.
     """
     settings, overrides = load_with_overrides(config, assignments)
+    output = output or Path(f"{Path(files[0].name.removesuffix('.gz')).stem}.html")
+    _check_output(output)
     from wakebelt.lab.report.digest import Digest
-    from wakebelt.lab.report.page import OPENING, page
+    from wakebelt.lab.report.page import page
     from wakebelt.recordings.open import open_recording
     from wakebelt.recordings.play import Player
     from wakebelt.recordings.recording import first_part
 
-    output = output or Path(f"{Path(files[0].name.removesuffix('.gz')).stem}.html")
-    _check_output(output, OPENING)
     options = read_options(columns, rate, time_unit, decimal)
     recordings = [open_recording(file, options, settings) for file in files]
     player = Player(recordings, overlay(settings, WITH_SIGNALS), overrides=overrides | WITH_SIGNALS)
@@ -72,17 +73,17 @@ def report(
     print(output)
 
 
-def _check_output(path: Path, opening: bytes) -> None:
+def _check_output(path: Path) -> None:
     """Before the long work. Only an earlier report may be replaced."""
     try:
         if not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
             raise UserError(f"cannot write in the folder {path.parent}; choose another --output")
-        if path.exists() and not (path.is_file() and _head(path, len(opening)) in (opening, b"")):
+        if path.exists() and not (path.is_file() and _head(path) in (OPENING, b"")):
             raise UserError(f"{path} exists and is not a report; choose another --output")
     except OSError as error:
         raise UserError(f"cannot write {path}: {error.strerror}; choose another --output") from None
 
 
-def _head(path: Path, size: int) -> bytes:
+def _head(path: Path) -> bytes:
     with path.open("rb") as file:
-        return file.read(size)
+        return file.read(len(OPENING))

@@ -9,13 +9,16 @@ const VALUES = [
   ["ear", "Eye aspect ratio", 2, ""],
   ["light", "Light on the face", 0, " of 255"],
 ];
-const [frame, advice, values, state] = ["frame", "advice", "values", "state"].map((id) => document.getElementById(id));
+const [advice, values, state] = ["advice", "values", "state"].map((id) => document.getElementById(id));
+let frame = document.getElementById("frame");
 
 async function refresh() {
   const sight = await (await fetch("sight.json")).json();
   if (!sight) throw new Error("no frame");
-  frame.src = `frame.jpg?${Date.now()}`;
-  await frame.decode();
+  const next = h("img", { id: frame.id, alt: frame.alt, src: `frame.jpg?${Date.now()}` });
+  await next.decode();
+  frame.replaceWith(next);
+  frame = next;
   fill(state, sight.reason ? pill("warn", sentence(sight.reason)) : pill("good", "In view"));
   advice.hidden = !sight.advice;
   advice.textContent = sight.advice;
@@ -25,7 +28,6 @@ async function refresh() {
   }));
 }
 
-state.className = "";
 for (;;) {
   const lost = await refresh().then(() => false, () => true);
   frame.classList.toggle("lost", lost);

@@ -9,13 +9,13 @@ from xml.etree.ElementTree import Element, tostring
 import numpy as np
 
 from wakebelt import __version__
+from wakebelt.lab.report import OPENING
 from wakebelt.lab.report.alerts import alerts
 from wakebelt.lab.report.digest import MEASURES, Digest
 from wakebelt.lab.report.lanes import STYLES, Axis, chart, drawing, lane, stretches
 from wakebelt.lab.report.markup import Content, clock, duration, h, sentence
 from wakebelt.samples import Mark
 
-OPENING = b"<!doctype html><!-- wakebelt report -->\n"
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 LEVEL_TONES = {"good": 0, "warn": 1, "bad": 2}
 ALERT_TONES = {"warn": 1, "bad": 2}
