@@ -1,6 +1,7 @@
 import json
 
 import jsonschema
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -98,9 +99,10 @@ def test_a_recording_that_was_cut_off_opens_up_to_its_last_seconds(live, tmp_pat
     assert "cut short" in notices[-1]
 
 
-def test_a_damaged_chunk_costs_only_its_own_seconds(live, tmp_path):
+@pytest.mark.parametrize("place", [20_000, 300_000], ids=["the first", "a later one"])
+def test_a_damaged_chunk_costs_only_its_own_seconds(live, tmp_path, place):
     data, notices = bytearray(live.files()[0].read_bytes()), []
-    data[len(data) // 2] ^= 0xFF
+    data[place] ^= 0xFF
     (tmp_path / "bad.mcap").write_bytes(data)
     inputs = player(tmp_path / "bad.mcap", notice=notices.append).inputs()
     frames = [item.t[0] for item in inputs if isinstance(item, Samples) and "ear" in item.signals]
@@ -115,7 +117,7 @@ def test_no_changed_byte_gives_a_traceback(live, place, byte):
     data[place] = byte
     path.write_bytes(data)
     try:
-        assert list(player(path).inputs())
+        assert all(np.isfinite(item.t).all() for item in player(path).inputs())
     except UserError as error:
         assert str(path) in str(error)
 
@@ -141,6 +143,14 @@ def test_a_model_that_stayed_on_the_vehicle_is_asked_for(tmp_path):
     with pytest.raises(UserError, match=r"--set drowsiness\.model="):
         player(path)
     assert last_time(player(path, overrides={"drowsiness.model": ""})) == 1
+
+
+def test_a_part_that_the_power_cut_at_its_start_spoils_no_other(tmp_path):
+    header = Header(trip=TRIP, start=0, time=None, inputs_before=1, settings={})
+    part = PartWriter(tmp_path / "b", header)
+    part.sync()
+    assert last_time(player(empty_part(tmp_path / "a"), tmp_path / "b")) == 1
+    part.close()
 
 
 def test_files_that_are_not_one_trip_are_refused(tmp_path):

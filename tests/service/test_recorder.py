@@ -14,7 +14,7 @@ from wakebelt.recordings.open import open_recording
 from wakebelt.recordings.recording import ReadOptions
 from wakebelt.reports import Alert, SensorStatus
 from wakebelt.samples import Mark, Retune, Samples, Tick
-from wakebelt.service.recorder import BATCH_S, MAX_BATCHES
+from wakebelt.service.recorder import BATCH_S, MAX_BATCHES, MAX_UNFINISHED
 
 
 def ask(heard, identifier, name, **fields):
@@ -98,21 +98,24 @@ def test_a_card_that_hangs_delays_no_alert_and_fills_no_memory(tmp_path, monkeyp
     assert live.recorder.running
     live.drive(Tick(t) for t in range(14, BATCH_S * (MAX_BATCHES + 2)))
     assert live.recorder.status().reason == "too_slow"
+    for on in (True, False) * MAX_UNFINISHED:
+        live.recorder.switch(on)
+    live.recorder.switch(True)
+    assert not live.recorder.running
     released.set()
     live.recorder.close()
 
 
-def test_the_quota_deletes_our_oldest_files_and_no_others(tmp_path, monkeypatch):
-    folder, synced = tmp_path / "recordings", threading.Semaphore(0)
+def test_the_quota_deletes_our_oldest_files_and_no_others(tmp_path):
+    folder = tmp_path / "recordings"
     folder.mkdir()
     oldest, foreign = folder / f"000007-{'0' * 26}.mcap", folder / "keep.mcap"
     oldest.write_bytes(bytes(500_000))
     foreign.write_bytes(bytes(2_000_000))
-    monkeypatch.setattr(os, "fsync", lambda _: synced.release())
     live = Live(tmp_path, "recording.quota_mb=1")
     for start in range(0, 100, BATCH_S):  # as in real time, the writer is never far behind
         live.drive(microsleeps(), start=start, end=start + BATCH_S)
-        assert synced.acquire(timeout=60)
+        eventually(lambda: live.recorder._scribe.jobs.empty())
     *ours, kept = live.files()
     assert kept == foreign
     assert not oldest.exists()
@@ -129,6 +132,17 @@ def test_the_setting_switches_it_live_and_a_pause_is_a_gap_in_one_trip(tmp_path)
     assert {int(t) for t in frames if t % 1} == {*range(8), *range(16, 25)}
     assert core(player(*files).reports())[:8] == core(live.reports)[:8]
     assert SensorStatus("ok", "off") in [r.parts["recording"] for r in live.reports if hasattr(r, "parts")]
+
+
+def test_switching_back_and_forth_leaves_one_trip_in_order(tmp_path):
+    live = Live(tmp_path)
+    for t in (1, 2):
+        live.trip.feed(Tick(t))
+        for on in (False, True, False, True):
+            live.recorder.switch(on)
+    assert live.recorder.running
+    assert [item.t for item in player(*live.files()).inputs() if isinstance(item, Tick)] == [1, 2]
+    assert [file.name[:6] for file in live.files()] == ["000001", "000002"]
 
 
 def test_an_input_that_crashes_the_monitor_is_recorded(tmp_path):

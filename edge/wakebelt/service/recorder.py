@@ -20,43 +20,49 @@ log = logging.getLogger(__name__)
 BATCH_S = 5  # what a power cut can cost, against how often the card is written to
 MAX_BATCHES = 24  # two minutes of a card that does not answer
 PARTS_PER_QUOTA = 4  # at least, so that deleting the oldest part never empties the folder
+MAX_UNFINISHED = 5  # spells that were stopped, and still wait for the card
 CLOSE_S = 5.0
 
 OFF = SensorStatus("ok", "off")
+TOO_SLOW = SensorStatus("fault", "too_slow", {"message": "the disk does not keep up"})
 Batch = tuple[list[Input], list[Report]]
 
 
 class _Scribe(threading.Thread):
     """One spell of recording. Each `Header` among its `jobs` begins a part, and None ends the spell."""
 
-    def __init__(self, folder: Folder) -> None:
+    def __init__(self, folder: Folder, after: "list[_Scribe]") -> None:
         super().__init__(name="recording", daemon=True)
         self.jobs: queue.SimpleQueue[Header | Batch | None] = queue.SimpleQueue()
         self.fault: SensorStatus | None = None
         self.file = ""
         self.written = (0, 0)  # the `start` of the part that is open, and its size
-        self._folder = folder
+        self._folder, self._after = folder, after
         self.start()
 
     def run(self) -> None:
+        while self._after:  # or two could give their files the same number
+            self._after.pop().join()
         try:
             header = self.jobs.get()
             while isinstance(header, Header):
                 header = self._write_part(header)
         except OSError as error:
             full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-            self.fail("disk_full" if full else "cannot_write", error.strerror or str(error))
+            detail: dict[str, int | float | str] = {"message": error.strerror or str(error)}
+            self.fail(SensorStatus("fault", "disk_full" if full else "cannot_write", detail))
         except Exception as error:  # a bug here must show in `status` too
             log.exception("The recorder failed")
-            self.fail("error", str(error))
+            self.fail(SensorStatus("fault", "error", {"message": str(error)}))
 
-    def fail(self, reason: str, message: str) -> None:
-        log.warning("The recording has stopped: %s", message)
-        self.fault = SensorStatus("fault", reason, {"message": message})
+    def fail(self, fault: SensorStatus) -> None:
+        log.warning("The recording has stopped: %s %s", fault.reason, fault.detail)
+        self.fault = fault
 
     def _write_part(self, header: Header) -> Header | None:
         path = self._folder.next_path(header.trip)
         with closing(PartWriter(path, header)) as part:
+            part.sync()
             self._folder.sync()
             self.file = path.name
             log.info("Recording to %s", path)
@@ -67,6 +73,8 @@ class _Scribe(threading.Thread):
                     self.written = header.start, part.size
             finally:
                 part.finish()
+        if not part.inputs:
+            path.unlink()
         return job
 
 
@@ -98,11 +106,12 @@ class Recorder:
         if on and self.running:
             return
         self._stop()
-        self._fault = None
-        if on:
+        self._ended = [scribe for scribe in self._ended if scribe.is_alive()]
+        self._fault = TOO_SLOW if on and len(self._ended) >= MAX_UNFINISHED else None
+        if on and not self._fault:
             section = self._settings.recording
             path = Path(self._settings.state_dir).expanduser() / Path(section.folder).expanduser()
-            self._scribe = _Scribe(Folder(path, section.quota_mb))
+            self._scribe = _Scribe(Folder(path, section.quota_mb), self._ended.copy())
             self._begin_part(self._scribe)
 
     def note(self, item: Input) -> None:
@@ -127,12 +136,12 @@ class Recorder:
 
     def close(self) -> None:
         self._stop()
-        for scribe in self._ended:
+        for scribe in self._ended[-1:]:  # it waits for the others
             scribe.join(CLOSE_S)
 
     def _end_batch(self, scribe: _Scribe) -> None:
         if scribe.jobs.qsize() >= MAX_BATCHES and not scribe.fault:
-            scribe.fail("too_slow", "the disk does not keep up")
+            scribe.fail(TOO_SLOW)
         if scribe.fault:
             self._fault = scribe.fault
             self._stop()
@@ -167,4 +176,5 @@ class Recorder:
         if scribe := self._scribe:
             self._hand_over(scribe)
             scribe.jobs.put(None)
-            self._scribe, self._ended = None, [s for s in (*self._ended, scribe) if s.is_alive()]
+            self._scribe = None
+            self._ended.append(scribe)

@@ -96,10 +96,11 @@ def _header(source: Source, records: Iterator[McapRecord]) -> Header:
 def _numbered(
     source: Source, records: Iterator[McapRecord], settings: Callable[[Layer], Settings]
 ) -> Iterator[tuple[int, Input]]:
-    kinds: dict[int, type] = {}
+    kinds = dict(enumerate(INPUTS, 1))  # as we number them, should the chunk that says so be damaged
     for record in records:
-        if isinstance(record, Channel) and record.topic in _KINDS:
-            kinds[record.id] = _KINDS[record.topic]
+        if isinstance(record, Channel):
+            kinds.pop(record.id, None)
+            kinds |= {record.id: _KINDS[record.topic]} if record.topic in _KINDS else {}
         elif isinstance(record, Message) and record.channel_id in kinds:
             try:
                 match msgspec.json.decode(record.data, type=kinds[record.channel_id]):
@@ -112,8 +113,6 @@ def _numbered(
             except (msgspec.DecodeError, ValueError) as error:
                 at = f"{record.log_time / 1e9:.0f} s"
                 raise UserError(f"{source.path} has a message at {at} that is not ours: {error}") from None
-    if not kinds:
-        raise UserError(f"{source.path} holds no samples: it was cut off or damaged in its first seconds")
 
 
 def _blocks(rows: Rows) -> Iterator[tuple[int, Samples]]:

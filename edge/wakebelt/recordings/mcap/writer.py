@@ -37,7 +37,7 @@ class PartWriter:
             METADATA, {"format": str(VERSION), "header": msgspec.json.encode(header).decode()}
         )
         self._channels = {kind: self._register(kind, topic) for kind, topic in (INPUTS | REPORTS).items()}
-        self._arrivals = 0
+        self.inputs = 0
 
     @property
     def size(self) -> int:
@@ -45,26 +45,30 @@ class PartWriter:
 
     def write(self, inputs: Sequence[Input], reports: Sequence[Report]) -> None:
         sensors: defaultdict[tuple[str, ...], dict[int, Samples]] = defaultdict(dict)
-        for arrival, item in enumerate(inputs, self._arrivals):
+        for arrival, item in enumerate(inputs, self.inputs):
             if isinstance(item, Samples):
                 sensors[tuple(item.signals)][arrival] = item
             elif isinstance(item, Retune):
                 self._add(Retuned(item.t, recordable(item.settings)), item.t, arrival)
             else:
                 self._add(item, item.t, arrival)
-        self._arrivals += len(inputs)
+        self.inputs += len(inputs)
         for names, blocks in sensors.items():
             rows = _rows(names, blocks)
             self._add(rows, next((t for t in rows.t if t and t > 0), 0.0), rows.arrivals[0])
         for report in reports:
             if type(report) in REPORTS:
                 self._add(report, report.t)
-        self._sync()
+        self.sync()
+
+    def sync(self) -> None:
+        self._writer.flush()  # type: ignore[no-untyped-call]
+        os.fsync(self._file.fileno())
 
     def finish(self) -> None:
         """Add the index that other readers seek by."""
         self._writer.finish()  # type: ignore[no-untyped-call]
-        self._sync()
+        self.sync()
 
     def close(self) -> None:
         self._file.close()
@@ -80,10 +84,6 @@ class PartWriter:
         nanoseconds = max(round(t * 1e9), 0)
         data = msgspec.json.encode(message, enc_hook=np.generic.item)
         self._writer.add_message(self._channels[type(message)], nanoseconds, data, nanoseconds, sequence)
-
-    def _sync(self) -> None:
-        self._writer.flush()  # type: ignore[no-untyped-call]
-        os.fsync(self._file.fileno())
 
 
 def _rows(names: Sequence[str], blocks: dict[int, Samples]) -> Rows:
