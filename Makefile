@@ -1,8 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable
+PIP := -m pip install --quiet --disable-pip-version-check --no-compile
+# Quicker than pip's own compiling: on every core, and without the packages' tests.
+COMPILE := $(BIN)/python -m compileall -qq -j0 -x '/tests/' edge .venv/lib || true
+PEERS := .venv/peers
+VIDEOS ?= ../shared/data/videos
 
-.PHONY: demo test setup lint bench
+.PHONY: demo test setup lint docs bench
 
 demo: .venv/demo.done
 	@$(BIN)/wakebelt demo
@@ -18,8 +22,22 @@ lint: setup
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: setup
-	$(BIN)/python bench/replay.py
+docs: setup
+	$(BIN)/python docs/write_settings.py
+
+bench: export OPENBLAS_NUM_THREADS = 1
+bench: setup $(PEERS)/neurokit2-0.3.0 $(PEERS)/mediapipe-0.10.18
+	$(BIN)/python bench/signals.py $(PEERS)/neurokit2-0.3.0/bin/python
+	$(BIN)/python bench/frame.py $(PEERS)/mediapipe-0.10.18/bin/python $(VIDEOS)
+	$(BIN)/python bench/live.py --video $(VIDEOS)/naber.mp4
+	$(BIN)/python bench/spo2.py --cpu
+	$(BIN)/python bench/fleet.py
+	$(BIN)/python bench/day.py
+	$(BIN)/python bench/long_replay.py
+
+# Each peer has an environment of its own, named package-version.
+$(PEERS)/%:
+	$(PYTHON) -m venv $@ && $@/bin/python $(PIP) $(subst -,==,$*) || { rm -rf $@; exit 2; }
 
 # Debian's Python makes an environment without pip unless python3-venv is installed. Its own pip can fill in.
 $(BIN)/pip:
@@ -31,10 +49,12 @@ $(BIN)/pip:
 # The demo installs only what it needs, to start sooner.
 .venv/demo.done: pyproject.toml | $(BIN)/pip
 	@echo "Installing into .venv ..."
-	@$(INSTALL) '.[demo]'
+	@$(BIN)/python $(PIP) --editable '.[demo]'
+	@$(COMPILE)
 	@touch $@
 
 .venv/setup.done: pyproject.toml | $(BIN)/pip
-	$(INSTALL) '.[test,lint]'
+	$(BIN)/python $(PIP) --editable '.[test,lint]'
+	@$(COMPILE)
 	$(BIN)/wakebelt models fetch
 	@touch .venv/demo.done $@

@@ -10,17 +10,36 @@ import typer
 from wakebelt import __version__
 from wakebelt.cli import config, models
 from wakebelt.cli.calibrate import calibrate
+from wakebelt.cli.dashboard import dashboard
 from wakebelt.cli.demo import demo
 from wakebelt.cli.doctor import doctor
+from wakebelt.cli.evaluate import evaluate
+from wakebelt.cli.export import export
 from wakebelt.cli.options import notice
 from wakebelt.cli.oximeter import oximeter
+from wakebelt.cli.preview import preview
 from wakebelt.cli.replay import replay
+from wakebelt.cli.report import report
 from wakebelt.cli.run import run
 from wakebelt.cli.schema import schema
+from wakebelt.cli.train import train
 from wakebelt.errors import SensorError, UserError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown")
-for command in (run, demo, replay, doctor, calibrate, oximeter, schema):
+for command in (
+    run,
+    demo,
+    replay,
+    doctor,
+    calibrate,
+    oximeter,
+    schema,
+    dashboard,
+    report,
+    export,
+    evaluate,
+    train,
+):
     app.command()(command)
 app.add_typer(config.app, name="config")
 app.add_typer(models.app, name="models")

@@ -1,0 +1,168 @@
+"""`train` and `evaluate`, in this process: importing scikit-learn for each case would take seconds."""
+
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from wakebelt.cli.main import app
+from wakebelt.config.local import load_settings
+from wakebelt.config.model import load_model
+from wakebelt.errors import UserError
+from wakebelt.lab import drives, fit
+from wakebelt.lab.labels import Words
+from wakebelt.monitor import Monitor
+from wakebelt.recordings.open import open_recording
+from wakebelt.recordings.recording import ReadOptions, Recording, merge
+from wakebelt.samples import Mark
+from wakebelt.settings import Settings
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def command(line):
+        app(line.split(), standalone_mode=False)
+        return capsys.readouterr()
+
+    return command
+
+
+def record(name, t, **signals):
+    header = ",".join(["t", *signals])
+    np.savetxt(name, np.array([t, *signals.values()]).T, "%.4f", ",", header=header, comments="")
+
+
+def slowing_drive(name, rate):
+    """The breath slows by a fifth from 500 s. An incident at 950 s makes the windows from 800 s drowsy."""
+    t = np.arange(0, 1000, 0.2)
+    record(name, t, resp=np.sin(2 * np.pi * np.cumsum(np.where(t < 500, rate, 0.8 * rate)) / 300))
+
+
+def table(people=4, labels=("awake", "drowsy"), header="person,label,x"):
+    rng = np.random.default_rng(0)
+    rows = [
+        f"p{p},{word},{rng.normal(3 * n)}"
+        for p in range(people)
+        for n, word in enumerate(labels)
+        for _ in range(8)
+    ]
+    Path("table.csv").write_text("\n".join([header, *rows, ""]))
+
+
+def test_from_recordings_and_incidents_to_a_model_that_the_monitor_runs(run):
+    for name, rate in {"a": 14, "b": 17, "c": 20}.items():
+        slowing_drive(f"{name}.csv", rate)
+    Path("labels.csv").write_text("record,t,label\n" + "".join(f"{name},950,incident\n" for name in "abc"))
+    done = run(
+        "train a.csv b.csv c.csv --labels labels.csv --features thesis --folds 3 --save-table t.csv --json"
+    )
+    trained, clock = json.loads(done.out)["results"]
+    assert trained["auc"]["value"] > 0.9 and (clock["name"], clock["auc"]["value"]) == (
+        "elapsed time alone",
+        1,
+    )
+    again = run("evaluate t.csv --features thesis --folds 3 --classifier svm --no-adasyn --json")
+    assert json.loads(again.out) == json.loads(done.out)
+    assert "model.json" in run("evaluate t.csv --model model.json").out
+
+    settings = load_settings(None, ["drowsiness.model=model.json"])
+    monitor = Monitor(settings, model=(model := load_model(settings)))
+    reports = [
+        r for item in merge([open_recording(Path("b.csv"), ReadOptions())]) for r in monitor.feed(item)
+    ]
+    last = next(report for report in reversed(reports) if hasattr(report, "drowsiness"))
+    assert 0.5 < last.drowsiness.value == approx(model.probability(monitor.features()), abs=0.01)
+
+
+def test_marks_label_a_recording_and_the_noisiest_can_be_dropped(run, monkeypatch):
+    def marked(path, options, settings):
+        inputs = [*open_recording(path, options).inputs, Mark(1000, kss=8)]
+        return Recording(path, iter(inputs), lambda: 0)
+
+    monkeypatch.setattr(drives, "open_recording", marked)
+    slowing_drive("clean.csv", 15)
+    t, wave = np.loadtxt("clean.csv", delimiter=",", skiprows=1).T
+    record("noisy.csv", t, resp=wave + np.random.default_rng(0).normal(0, 0.4, len(t)))
+    paths, notices = [Path("clean.csv"), Path("noisy.csv")], []
+    rows = drives.drive_rows(paths, None, Words(), 0.5, ReadOptions(notice=notices.append), Settings(), id)
+    assert [(row.drive, row.t, row.label) for row in rows] == [("clean", t, 1) for t in range(855, 1000, 15)]
+    assert "noisy is among the noisiest" in notices[0]
+
+
+def test_evaluate_compares_the_four_recipes_and_draws_them(run, monkeypatch):
+    monkeypatch.setattr(fit, "TREES", 5)
+    table(labels=("W", "N1"))
+    out = run("evaluate table.csv --awake W --drowsy N1 --folds 3 --pictures out").out
+    for words in (
+        "svm + ADASYN",
+        "forest + ADASYN",
+        "elapsed time alone",
+        "Awake, called drowsy",
+        "4 people",
+    ):
+        assert words in out
+    assert Path("out/confusion.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_coils_and_fusions_against_a_reference(run):
+    t = np.arange(0, 150, 0.1)
+    true, wrong = np.sin(2 * np.pi * t * 15 / 60), np.sin(2 * np.pi * t * 20 / 60)
+    record("belt.csv", t, resp=true, coil_1=3.8e6 + 900 * true, coil_2=3.9e6 + 900 * wrong)
+    found = json.loads(run("evaluate belt.csv --reference resp --pictures out --json").out)
+    methods = {one["method"]: one for one in found["methods"]}
+    assert list(methods) == ["coil_1", "coil_2", "adaptive", "kalman", "vote"]
+    assert (methods["coil_1"]["within_2"], methods["coil_2"]["bias"]) == (1, approx(5, abs=0.2))
+    assert {path.name for path in Path("out").iterdir()} == {"bland-altman.png", "quality-error.png"}
+    assert "95 % limits" in run("evaluate belt.csv --reference resp").out
+    with pytest.raises(UserError, match="has no signal resp_2; did you mean resp"):
+        run("evaluate belt.csv --reference resp_2")
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "words"),
+    [
+        ({"labels": ("awake",)}, "", "one class only"),
+        ({"people": 2}, "", "too few people to group"),
+        ({"people": 4}, "", "give --folds 4"),
+        ({"header": "person,mood,x"}, "", "has no labels"),
+        ({"header": "name,label,x"}, "", "needs a column `person`"),
+        ({"labels": ("W", "N1")}, "", "--awake and --drowsy"),
+        ({}, "--features y", "no feature 'y'"),
+        ({}, "--out table.csv", "written over"),
+        ({}, "--out nowhere/model.json", "folder that exists"),
+    ],
+)
+def test_bad_data_gets_a_clear_error_and_no_model(run, data, options, words):
+    table(**data)
+    with pytest.raises(UserError, match=words):
+        run(f"train table.csv {options}")
+    assert not Path("model.json").exists()
+
+
+def test_too_many_rows_are_refused_with_the_way_to_thin_them(run, monkeypatch):
+    monkeypatch.setattr(fit, "MAX_ROWS", 40)
+    table()
+    with pytest.raises(UserError, match="--every 2"):
+        run("train table.csv --folds 3")
+    assert "16 awake and 16 drowsy" in run("train table.csv --folds 3 --every 2").out
+
+
+def test_recordings_with_no_labels(run):
+    record("a.csv", np.arange(100) / 10, resp=np.zeros(100))
+    Path("labels.csv").write_text("record,kss\nb,3\n")
+    with pytest.raises(UserError, match="hold no labels"):
+        run("train a.csv")
+    with pytest.raises(UserError, match="labels for none"):
+        run("train a.csv --labels labels.csv")
+
+
+def test_a_missing_umap_names_its_extra(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "umap", None)
+    table()
+    with pytest.raises(UserError, match=r"\.\[umap\]"):
+        run("evaluate table.csv --folds 3 --classifier svm --no-adasyn --pictures out --umap")
