@@ -2,13 +2,10 @@
 
 import logging
 import os
-import time
 from contextlib import suppress
 
-from wakebelt.errors import needs_extra
+from wakebelt.errors import UserError
 from wakebelt.reports import Metrics, Report, Status
-
-STATUS_EVERY_S = 10.0
 
 
 def log_to_journal() -> None:
@@ -27,11 +24,13 @@ class Notifier:
     def __init__(self) -> None:
         self._daemon = None
         self._sensors = ""
-        self._next_status = 0.0
+        self._status = ""
         self._ready = False
         if os.environ.get("NOTIFY_SOCKET"):
-            with needs_extra("pi"):
+            try:
                 from systemd import daemon
+            except ImportError:
+                raise UserError("systemd-python is missing; run: sudo apt install python3-systemd") from None
             self._daemon = daemon
 
     def send(self, report: Report) -> None:
@@ -43,11 +42,11 @@ class Notifier:
             case Metrics():
                 self._notify("WATCHDOG=1" if self._ready else "READY=1")
                 self._ready = True
-                if time.monotonic() >= self._next_status:
-                    self._next_status = time.monotonic() + STATUS_EVERY_S
-                    self._notify(
-                        f"STATUS=Level {report.drowsiness.level}; {self._sensors or 'no sensor yet'}"
-                    )
+                # The Ansible role reads the sensors' states from this line, to judge an upgrade.
+                status = f"Level {report.drowsiness.level}; {self._sensors or 'no sensor yet'}"
+                if status != self._status:
+                    self._status = status
+                    self._notify(f"STATUS={status}")
 
     def _notify(self, text: str) -> None:
         if self._daemon:
