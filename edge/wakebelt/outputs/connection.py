@@ -46,6 +46,7 @@ class Connection:
         self.address = f"{settings.host}:{settings.port}"
         self.connections = 0
         self._closed = threading.Event()
+        self._answered = False  # whether the broker has replied to this attempt
         self.subscribed = threading.Event()
         self.problem: str | None = None
         self.written: deque[int] = deque()
@@ -55,11 +56,15 @@ class Connection:
         client.suppress_exceptions = True
         client.reconnect_delay_set(1, MAX_RETRY_S)
         client.on_connect = self._on_connect
-        client.on_connect_fail = lambda *_: self._complain(str(sys.exception()))
+        client.on_connect_fail = lambda *_: self._complain(_explain(sys.exception()))
         client.on_disconnect = self._on_disconnect
         client.on_subscribe = lambda *_: self.subscribed.set()
         client.on_message = self._on_message
         client.on_publish = lambda _client, _data, mid, *_: self.written.append(mid)
+        if settings.receipts:
+            # Behind a bridge, a retained command arrives live each time that the uplink returns. In this mode
+            # Mosquitto leaves its retain flag on, so that it can still be ignored.
+            client.enable_bridge_mode()
         _add_credentials(client, settings)
 
     @property
@@ -80,6 +85,7 @@ class Connection:
     def _on_connect(
         self, client: Client, _data: Any, _flags: Any, code: ReasonCode, _properties: Any
     ) -> None:
+        self._answered = True
         if code.is_failure:
             self._complain(f"refused ({code}); check mqtt.username, mqtt.password and the certificate")
             return
@@ -93,7 +99,11 @@ class Connection:
         self, _client: Client, _data: Any, _flags: Any, code: ReasonCode, _properties: Any
     ) -> None:
         self._closed.set()
-        if code.is_failure and self.problem is None:
+        answered, self._answered = self._answered, False
+        if code.is_failure and not answered:
+            # TLS 1.3 refuses a client's certificate only after the handshake, and paho drops the reason.
+            self._complain(f"it hung up before answering; check {_suspects(self._settings)}")
+        elif code.is_failure and self.problem is None:
             self._complain("it closed the connection")
 
     def _on_message(self, _client: Client, _data: Any, message: MQTTMessage) -> None:
@@ -106,6 +116,23 @@ class Connection:
         if problem != self.problem and not self._quiet:
             log.warning("No broker at %s: %s. Retrying", self.address, problem)
         self.problem = problem
+
+
+def _explain(error: BaseException | None) -> str:
+    if isinstance(error, ssl.SSLCertVerificationError):
+        cause = error.verify_message.rstrip(".")
+        return f"its certificate is not trusted ({cause}); check mqtt.ca_file, mqtt.host and the clock"
+    if isinstance(error, ssl.SSLError):
+        return f"TLS failed ({error.reason or error}); check mqtt.port, mqtt.tls and mqtt.cert_file"
+    return str(error)
+
+
+def _suspects(settings: MqttSettings) -> str:
+    if not settings.tls:
+        return "mqtt.tls and mqtt.port"
+    if settings.cert_file:
+        return "that it trusts the certificate in mqtt.cert_file"
+    return "whether this port needs mqtt.cert_file"
 
 
 def _add_credentials(client: Client, settings: MqttSettings) -> None:
