@@ -1,0 +1,6 @@
+---
+- name: Set up wakebelt
+  hosts: vehicles
+  gather_facts: false # the role checks the inventory before it connects
+  roles:
+    - wakebelt

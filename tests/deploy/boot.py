@@ -1,0 +1,263 @@
+"""The playbook against a throwaway Debian under QEMU, from a bare system to the uninstall.
+
+    python -m tests.deploy.boot [--suite trixie]
+
+It needs root on an x86-64 Debian, and the packages debootstrap, qemu-system-x86, socat, openssh-client and
+mosquitto. It touches this machine only in build/ and a temporary folder.
+"""
+
+import argparse
+import base64
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+from tests.support.broker import eventually
+from tests.support.fleet import CHECKOUT, CONFIGS, PATH, make_credentials, password_of, replaced
+from tests.support.machine import PYTHONS, Machine, add_wheels, make_root
+
+TOOLS = (
+    "debootstrap",
+    "qemu-system-x86_64",
+    "socat",
+    "ssh",
+    "mke2fs",
+    "mosquitto_passwd",
+    "ansible-playbook",
+)
+SECRET = "s3cret"  # is in every password
+INSTALLATION = "readlink /opt/wakebelt/current; cat /etc/wakebelt/wakebelt.toml /etc/wakebelt/environment"
+
+
+class Vehicle:
+    """The machine, its line of the inventory, and a copy of the checkout that the steps may spoil."""
+
+    def __init__(self, machine, folder):
+        self.run, self.folder, self.checkout = machine, folder, folder / "checkout"
+        for part in ("ansible", "deploy", "edge", "hw"):
+            shutil.copytree(CHECKOUT / part, self.checkout / part)
+        for part in ("pyproject.toml", "README.md"):
+            shutil.copy(CHECKOUT / part, self.checkout)
+        (self.checkout / ".venv").symlink_to(sys.prefix)
+        make_credentials(folder)
+        self.variables = {
+            "ansible_ssh_args": f"-F {machine.ssh_config}",
+            "ansible_control_path": f"{folder}/master",
+            "ansible_timeout": 120,
+            "ansible_pipelining": True,
+            "ansible_python_interpreter": "/usr/bin/python3",
+            "wakebelt_pi": False,
+            "wakebelt_simulate": "awake",
+            "wakebelt_settings": {"mqtt": {"username": "van", "password": f"local-{SECRET}"}},
+            "wakebelt_bridge": {"host": "fleet.test", "ca_file": "ca.pem", "password": password_of("van")},
+        }
+
+    def play(self, fails=False, **changes):
+        """Run the playbook, and return what it printed."""
+        inventory = self.folder / "inventory.yml"
+        text = json.dumps({"vehicles": {"hosts": {"van": self.variables | changes}}})
+        inventory.write_text(text.replace('"password": ', '"password": !unsafe '))
+        command = ["ansible-playbook", "-v", "--diff", "-i", inventory, self.checkout / "ansible/site.yml"]
+        with (self.folder / "playbook.log").open("w+") as log:
+            status = subprocess.call(command, stdin=subprocess.DEVNULL, stdout=log, stderr=subprocess.STDOUT)
+            log.seek(0)
+            output = log.read()
+        assert bool(status) == fails, output[-6000:]
+        assert SECRET not in output
+        return output
+
+    def unit(self, name):
+        return self.run(f"systemctl show -P {name} wakebelt")
+
+    def hear(self, leaf="metrics", options=""):
+        return json.loads(self.run(f"mosquitto_sub -C 1 -W 300 -t wakebelt/van/{leaf} {options}"))
+
+    def send(self, file, target):
+        self.run(f"echo {base64.b64encode(file.read_bytes()).decode()} | base64 -d > {target}")
+
+
+def a_bare_system_sends_metrics_though_its_uplink_is_down(van):
+    van.play()
+    eventually(lambda: van.hear()["respiratory_rate"]["value"], 300)
+    sensors = van.hear("status")["sensors"]
+    assert sensors and all(sensor["state"] != "fault" for sensor in sensors.values()), sensors
+
+
+def it_is_confined(van):
+    assert van.run(f"stat -c %U /proc/{van.unit('MainPID')}") == "wakebelt"
+    assert van.run("ss -Hltun | awk '{print $5}'") == "127.0.0.1:1883"
+    assert SECRET not in van.run("journalctl --output export | tr -d '\\000-\\011\\200-\\377'")
+    assert not van.run(f"sudo -u pi grep -rls {SECRET} /etc/wakebelt /opt/wakebelt/last-good.tar || true")
+
+
+def the_vision_libraries_load_on_the_systems_numpy(van):
+    script = "import cv2, ai_edge_litert.interpreter, numpy; print(numpy.__file__)"
+    assert van.run(f"sudo -u wakebelt /opt/wakebelt/current/bin/python -c '{script}'").startswith("/usr/lib/")
+    assert len(van.run("sudo -u wakebelt ls /opt/wakebelt/current/share/wakebelt/models").split()) == 3
+
+
+def a_second_run_changes_nothing(van):
+    trip = van.hear()["trip"]
+    assert " changed=0 " in (output := van.play()), re.findall("TASK.*\nchanged", output)
+    assert van.hear()["trip"] == trip
+
+
+def the_watchdog_restarts_a_frozen_process(van):
+    trip = van.hear()["trip"]
+    van.run(f"kill -STOP {van.unit('MainPID')}")
+    eventually(lambda: van.hear()["trip"] != trip, 300)
+    assert "Watchdog timeout" in van.run("journalctl --unit wakebelt")
+
+
+def the_sandbox_lets_it_see_that_the_clock_is_synchronised(van):
+    assert van.hear()["time"] is None
+    # As chrony does: a `struct timex` whose modes set the status and the greatest error to zero.
+    van.run("""python3 -c 'import ctypes; ctypes.CDLL(None).adjtimex(b"\\x14" + bytes(511))'""")
+    eventually(lambda: van.hear()["time"])
+
+
+def the_bridge_finds_the_fleet_when_it_appears(van):
+    van.run("mkdir /etc/mosquitto/wakebelt; echo 127.0.0.1 fleet.test >> /etc/hosts")
+    for name in ("ca.pem", "server.pem", "server.key", "passwords", "fleet.acl"):
+        van.send(van.folder / name, f"/etc/mosquitto/wakebelt/{name}")
+    van.send(CONFIGS / "fleet.conf", "/etc/mosquitto/conf.d/fleet.conf")
+    van.run("systemd-run --unit fleet -p Type=notify mosquitto -c /etc/mosquitto/mosquitto.conf")
+    login = f'-u fleet.viewer -P "{password_of("fleet.viewer")}" --cafile /etc/mosquitto/wakebelt/ca.pem'
+    assert van.hear(options=f"-h fleet.test -p 8883 {login}")["vehicle"] == "van"
+    van.run("systemctl stop fleet; rm /etc/mosquitto/conf.d/fleet.conf")
+
+
+def the_administrator_calibrates_as_the_service(van):
+    van.run(
+        "systemctl stop wakebelt; sudo -u pi wakebelt calibrate --simulate awake; systemctl start wakebelt"
+    )
+    assert van.run("stat -c %U /var/lib/wakebelt/calibration-simulated.json") == "wakebelt"
+    assert "receipts = true" in van.run("wakebelt config show")
+
+
+def a_good_upgrade_replaces_the_release(van):
+    package = van.checkout / "edge/wakebelt/__init__.py"
+    package.write_text(re.sub('__version__ = ".*"', '__version__ = "99.0"', package.read_text()))
+    van.variables |= {"wakebelt_bridge": {}, "wakebelt_settings": {"camera": {"enabled": False}}}
+    van.play()
+    assert van.hear("status")["version"] == "99.0"
+    assert len(van.run("ls /opt/wakebelt/releases").split()) == 1
+    assert not van.run("ls /etc/wakebelt/broker/conf.d")
+
+
+def rolls_back(van, cause, **changes):
+    before = van.run(INSTALLATION)
+    output = van.play(fails=True, **changes)
+    assert re.search(f"{cause}.*Rolled back", output, re.DOTALL), output[-6000:]
+    assert van.run(INSTALLATION) == before
+    assert van.hear()["trip"] == van.hear("status")["trip"]
+
+
+def an_upgrade_that_cannot_start_rolls_back_with_its_settings(van):
+    with spoiled(van, "signals: list[int] = []", "raise SystemExit(1)"):
+        settings = van.variables["wakebelt_settings"] | {"publish": {"events": True}}
+        rolls_back(van, "Restart the service: ", wakebelt_settings=settings)
+
+
+def an_upgrade_that_starts_and_then_freezes_rolls_back(van):
+    with spoiled(van, "lambda: bool(signals)", "lambda: feed.clock() > 5 and signal.pause()"):
+        rolls_back(van, "crashed or froze")
+
+
+def a_change_that_loses_a_sensor_rolls_back(van):
+    rolls_back(van, "now fail: belt_2", wakebelt_simulate="sensor_fault")
+
+
+def it_comes_back_after_a_power_cut_with_a_full_disk(van):
+    van.run("dd if=/dev/zero of=/fill bs=1M 2>/dev/null || true; sync")
+    van.run.cut_power()
+    van.run.power_on()
+    eventually(lambda: van.unit("SubState") == "running", 300)
+    assert van.hear()["t"] > 0
+    van.run("rm /fill")
+
+
+def the_steps_for_a_pi_run_against_stand_ins(van):
+    """It proves the tasks and the reboot, but nothing about a Pi's firmware or packages."""
+    boot = van.run("cat /proc/sys/kernel/random/boot_id")
+    van.variables["wakebelt_pi"] = True
+    van.play()
+    assert van.run("cat /proc/sys/kernel/random/boot_id") != boot
+    assert "dtparam=i2c_arm=on" in van.run("cat /boot/firmware/config.txt")
+    assert " changed=0 " in van.play()
+
+
+def uninstalling_keeps_the_data(van):
+    van.play(wakebelt_state="absent")
+    assert van.unit("LoadState") == "not-found"
+    assert not van.run("find /etc /opt /usr/local -name '*wakebelt*' ! -path '/etc/mosquitto/*'")
+    assert van.run("cat /boot/firmware/config.txt") == "dtoverlay=vc4-kms-v3d"
+    assert "calibration-simulated.json" in van.run("ls /var/lib/wakebelt")
+    assert van.run("systemctl is-active mosquitto") == "active"
+    assert " changed=0 " in van.play(wakebelt_state="absent")
+
+
+@contextmanager
+def spoiled(van, old, new):
+    file = van.checkout / "edge/wakebelt/cli/run.py"
+    source = file.read_text()
+    file.write_text(replaced(source, {old: new}))
+    yield
+    file.write_text(source)
+
+
+STEPS = (
+    a_bare_system_sends_metrics_though_its_uplink_is_down,
+    it_is_confined,
+    the_vision_libraries_load_on_the_systems_numpy,
+    a_second_run_changes_nothing,
+    the_watchdog_restarts_a_frozen_process,
+    the_sandbox_lets_it_see_that_the_clock_is_synchronised,
+    the_bridge_finds_the_fleet_when_it_appears,
+    the_administrator_calibrates_as_the_service,
+    a_good_upgrade_replaces_the_release,
+    an_upgrade_that_cannot_start_rolls_back_with_its_settings,
+    an_upgrade_that_starts_and_then_freezes_rolls_back,
+    a_change_that_loses_a_sensor_rolls_back,
+    it_comes_back_after_a_power_cut_with_a_full_disk,
+    the_steps_for_a_pi_run_against_stand_ins,
+    uninstalling_keeps_the_data,
+)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--suite", choices=PYTHONS, default="bookworm")
+    parser.add_argument("--roots", type=Path, default=CHECKOUT / "build/roots", help="where to keep the root")
+    arguments = parser.parse_args()
+    os.environ["PATH"] = PATH
+    if (absent := [tool for tool in TOOLS if not shutil.which(tool)]) or os.geteuid():
+        parser.error(f"it needs {', '.join(absent) or 'root'}")
+    root = arguments.roots.absolute() / arguments.suite
+    print(f"Preparing {root}", flush=True)
+    root.parent.mkdir(parents=True, exist_ok=True)
+    make_root(root, arguments.suite)
+    add_wheels(root, arguments.suite)
+    with tempfile.TemporaryDirectory(dir="/var/tmp") as folder:
+        machine = Machine(root, Path(folder))
+        try:
+            machine.power_on()
+            van = Vehicle(machine, Path(folder))
+            for step in STEPS:
+                began = time.monotonic()
+                step(van)
+                print(f"ok {time.monotonic() - began:4.0f} s  {step.__name__.replace('_', ' ')}", flush=True)
+        finally:
+            machine.cut_power()
+    print(f"{len(STEPS)} passed, 0 failed")
+
+
+if __name__ == "__main__":
+    main()
