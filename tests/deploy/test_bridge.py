@@ -65,14 +65,16 @@ def test_reports_go_out_and_config_and_receipts_come_in(fleet, local, van, metho
         ("password", {"password": "hunter2"}, "Connection Refused: not authorised"),
         ("password", {"ca_file": "stranger.pem"}, "certificate verify failed"),
         ("password", {"host": "127.0.0.1"}, "host name verification failed"),
-        ("certificate", {"cert_file": "forged.pem", "key_file": "forged.key"}, "unknown ca"),
+        ("certificate", {"cert_file": "forged.pem", "key_file": "forged.key"}, "Protocol error"),
     ],
 )
 def test_a_bridge_with_wrong_credentials_is_refused_and_says_why(fleet, local, method, mistake, logged):
     operator = fleet.log_in("fleet.operator")
     fleet.bridge_to(local, method, **mistake)
     local.start()
-    eventually(lambda: logged in local.log.read_text(), 15)
+    eventually(lambda: logged in local.log.read_text())
+    if method == "certificate":  # only the fleet's broker is sure to know why
+        eventually(lambda: "certificate verify failed" in fleet.log.read_text())
     assert not operator.messages
 
 
@@ -132,8 +134,10 @@ def test_kills_of_the_service_and_of_either_broker_lose_no_alert(fleet, local, v
     van()
     eventually(lambda: van.waiting() == 0)
     listeners[-1].say("wakebelt/van/vehicle", b"{}")
-    arrived = {(alert["trip"], alert["seq"]) for one in listeners for alert in one.heard("alerts")}
-    assert len(arrived) >= len(re.findall(r"Alert \d+ ", service.log.read_text())) >= 5
+    arrived = {f"{alert['id']} seq {alert['seq']}" for one in listeners for alert in one.heard("alerts")}
+    raised = set(re.findall(r"Alert (\S+ seq \d+)", service.log.read_text()))
+    assert len(raised) >= 5
+    assert raised <= arrived
 
 
 def test_the_fleet_sees_the_link_drop_when_the_power_goes(fleet, local):

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.broker import MOSQUITTO, Broker, Listener, eventually, is_listening
+from tests.support.broker import MOSQUITTO, Broker, eventually, is_listening
 from wakebelt.sim.broker import HOST, free_port
 
 CHECKOUT = Path(__file__).parents[2]
@@ -93,8 +93,7 @@ class Fleet(Deployed):
             client.tls_set(self.credentials / "ca.pem")
             client.tls_insecure_set(True)  # it connects by address; the service and the bridge check the name
 
-        self.clients.append(Listener(self.port, topic, prepare))
-        return self.clients[-1]
+        return self.listen(topic, prepare)
 
     def bridge_to(self, local, method="password", **wrong):
         """Give the vehicle `van` its broker, bridged to this one."""

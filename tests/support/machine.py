@@ -1,4 +1,4 @@
-"""A throwaway Debian under QEMU. It has no network: SSH runs over a serial port, and packages lie on its disk."""
+"""A throwaway Debian under QEMU, with no network. SSH runs over a serial port, and packages lie on disk."""
 
 import re
 import shutil
@@ -37,7 +37,8 @@ printf '[global]\\nno-index = true\\nfind-links = /srv/wheels\\n' > /etc/pip.con
 echo 'dtoverlay=vc4-kms-v3d' > /boot/firmware/config.txt
 echo van > /etc/hostname && echo '127.0.0.1 localhost van' > /etc/hosts && : > /etc/resolv.conf
 useradd --create-home --password '*' pi && echo 'pi ALL=NOPASSWD: ALL' > /etc/sudoers.d/pi
-mkdir /home/pi/.ssh && ssh-keygen -q -t ed25519 -N '' -f /root/key && cp /root/key.pub /home/pi/.ssh/authorized_keys
+ssh-keygen -q -t ed25519 -N '' -f /root/key
+mkdir /home/pi/.ssh && cp /root/key.pub /home/pi/.ssh/authorized_keys
 cat > /etc/systemd/system/serial-ssh.service <<'END'
 [Unit]
 StartLimitIntervalSec=0
