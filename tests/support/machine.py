@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+from tests.support.broker import eventually
 from tests.support.fleet import CHECKOUT
 
 PYTHONS = {"bookworm": "3.11", "trixie": "3.13"}
@@ -99,13 +100,13 @@ class Machine:
         self.root, self.folder, self.ssh_config = root, folder, folder / "ssh_config"
         run("mke2fs", "-q", "-t", "ext4", "-d", root, folder / "disk", "6G")
         self.ssh_config.write_text(
-            f"User pi\nIdentityFile {root}/root/key\nProxyCommand socat - UNIX:{folder}/ssh,retry=120\n"
+            f"User pi\nIdentityFile {root}/root/key\nProxyCommand socat - UNIX:{folder}/ssh\n"
             f"ControlMaster auto\nControlPersist yes\nControlPath {folder}/master\nBatchMode yes\n"
             f"UserKnownHostsFile {folder}/known_hosts\nStrictHostKeyChecking accept-new\n"
         )
 
     def power_on(self):
-        command = f"""qemu-system-x86_64 -accel tcg -cpu max -smp 2 -m 2G -nic none -display none
+        command = f"""qemu-system-x86_64 -accel tcg -cpu Nehalem -smp 2 -m 2G -nic none -display none
             -serial file:{self.folder}/console -drive file={self.folder}/disk,format=raw,if=virtio
             -chardev socket,id=ssh,path={self.folder}/ssh,server=on,wait=off
             -device virtio-serial -device virtserialport,chardev=ssh,name=ssh""".split()
@@ -119,11 +120,13 @@ class Machine:
             "root=/dev/vda rw console=ttyS0 mitigations=off",
         ]
         self.process = subprocess.Popen(command, stdin=subprocess.DEVNULL)
+        eventually((self.folder / "ssh").exists)
         self("true")
 
     def cut_power(self):
         self.process.kill()
         self.process.wait()
+        (self.folder / "ssh").unlink(missing_ok=True)
         subprocess.run(["ssh", "-F", self.ssh_config, "-O", "exit", "van"], capture_output=True)
 
     def __call__(self, script):
