@@ -4,15 +4,19 @@ PIP := -m pip install --quiet --disable-pip-version-check --no-compile
 # Quicker than pip's own compiling: on every core, and without the packages' tests.
 COMPILE := $(BIN)/python -m compileall -qq -j0 -x '/tests/' edge .venv/lib || true
 PEERS := .venv/peers
+SUITE ?= bookworm
 VIDEOS ?= ../shared/data/videos
 
-.PHONY: demo test setup lint docs bench
+.PHONY: demo test test-deploy setup lint docs bench
 
 demo: .venv/demo.done
 	@$(BIN)/wakebelt demo
 
 test: setup
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+test-deploy: setup
+	$(BIN)/python -m tests.deploy.boot --suite $(SUITE)
 
 setup: .venv/setup.done
 

@@ -25,7 +25,7 @@ from tests.support.broker import MOSQUITTO, Broker
 from tests.support.browser import CHROMIUM, chromium, serving
 from tests.support.commands import WAKEBELT
 from tests.support.drive import Drive, sensed
-from tests.support.fleet import alert
+from tests.support.vehicles import alert
 from wakebelt.reports import Metrics, Waveforms
 
 LIMIT_S = 1.0

@@ -8,7 +8,7 @@ import pytest
 from tests.support.broker import eventually
 from tests.support.browser import fetch, serving
 from tests.support.commands import mistake
-from tests.support.fleet import config_state
+from tests.support.vehicles import config_state
 from wakebelt.dashboard.access import GUESSES_S, MAX_GUESSES, Access
 
 PASSWORD = "grüne Welle"

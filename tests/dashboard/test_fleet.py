@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support.fleet import alert, config_state, metrics, status, waveforms
+from tests.support.vehicles import alert, config_state, metrics, status, waveforms
 from wakebelt.dashboard import fleet
 from wakebelt.dashboard.payloads import MAX_BYTES, MAX_ITEMS
 from wakebelt.dashboard.vehicle import HISTORY_S, LOG_LENGTH

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import serving
-from tests.support.fleet import alert, metrics, status
+from tests.support.vehicles import alert, metrics, status
 
 MARKUP = "<img src=x onerror=alert(1)>&amp;"
 

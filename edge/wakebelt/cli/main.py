@@ -26,23 +26,16 @@ from wakebelt.cli.train import train
 from wakebelt.errors import SensorError, UserError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown")
-for command in (
-    run,
-    demo,
-    replay,
-    doctor,
-    calibrate,
-    oximeter,
-    schema,
-    dashboard,
-    report,
-    export,
-    evaluate,
-    train,
-):
-    app.command()(command)
-app.add_typer(config.app, name="config")
-app.add_typer(models.app, name="models")
+PANELS = {
+    "Run": (run, demo, dashboard),
+    "Set up": (doctor, calibrate, preview, schema),
+    "Study": (replay, oximeter, report, export, evaluate, train),
+}
+for panel, commands in PANELS.items():
+    for command in commands:
+        app.command(rich_help_panel=panel)(command)
+app.add_typer(config.app, name="config", rich_help_panel="Set up")
+app.add_typer(models.app, name="models", rich_help_panel="Set up")
 
 
 @app.callback(invoke_without_command=True)
