@@ -48,7 +48,13 @@ def test_skipped_frames_are_counted_and_leave_a_gap():
 
 
 @pytest.mark.parametrize(
-    "data", [b"t,red,ir,ppg\n" + b"1,2,3,4\n" * 9, b"Dear reader\n", b"1,2\n3,4\n", gzip.compress(FRAME * 99)]
+    "data",
+    [
+        b"t,red,ir,ppg\n" + b"1,2,3,4\n" * 9,
+        b"Dear reader\n",
+        b"1,2\n3,4\n",
+        gzip.compress(FRAME * 99, mtime=0),
+    ],
 )
 def test_a_file_of_another_kind_is_refused(data):
     assert not is_oximeter(data)
