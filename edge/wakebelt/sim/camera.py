@@ -12,10 +12,14 @@ import numpy as np
 from wakebelt.sensors.camera.opencv import VideoPlayer
 from wakebelt.vision.geometry import Image
 
-Fault = Literal["bad_import", "busy", "cable", "deadlock", "freeze", "bad_stamps", "dusk"]
+Fault = Literal[
+    "bad_import", "busy", "usb", "hung_start", "cable", "deadlock", "freeze", "bad_stamps", "dusk"
+]
 
 # Which of blue, green, red (0, 1, 2) and padding (3) each byte of a pixel is. The names read backwards.
 BYTE_ORDERS = {"RGB888": [0, 1, 2], "BGR888": [2, 1, 0], "XBGR8888": [2, 1, 0, 3], "XRGB8888": [0, 1, 2, 3]}
+# Camera Module 3's modes, with the share of the sensor's width that each sees.
+SENSOR_MODES = {(1536, 864): 2 / 3, (2304, 1296): 1.0, (4608, 2592): 1.0}
 ROW_ALIGNMENT = 64  # bytes
 DUSK = 0.3  # of the light
 ADAPT = 0.2  # the share of its error that automatic exposure removes each frame
@@ -27,6 +31,7 @@ class VirtualCamera:
 
     The fault sets in `after_s` into each run. `cable`: captures time out, and `stop` waits behind them unless
     they are cancelled. `deadlock`: captures and `stop` block whatever is done. `dusk`: the light falls.
+    From the first: `usb`, libcamera lists only a webcam; `hung_start`, opening never returns.
     """
 
     video: Path
@@ -41,14 +46,23 @@ class VirtualCamera:
             raise IndexError("list index out of range")
         if self.fault == "busy":
             raise RuntimeError("Camera __init__ sequence did not complete.")
+        if self.fault == "hung_start":
+            _block()
         return VirtualPicamera2(self)
 
 
 class VirtualPicamera2:
+    sensor_resolution = max(SENSOR_MODES)
+
     def __init__(self, camera: VirtualCamera) -> None:
         self._camera = camera
-        names = ["AeEnable", "FrameDurationLimits", *([] if camera.monochrome else ["AwbEnable"])]
+        names = [
+            "AeEnable",
+            "FrameDurationLimits",
+            *([] if camera.monochrome else ["AwbEnable", "LensPosition"]),
+        ]
         self.camera_controls = dict.fromkeys(names)
+        self.camera_properties = {} if camera.fault == "usb" else {"ColorFilterArrangement": 0}
         self.controls: dict[str, Any] = {"AeEnable": True}
         self._player: VideoPlayer | None = None
         self._image: Image | None = None
@@ -59,14 +73,22 @@ class VirtualPicamera2:
     def create_video_configuration(
         self,
         main: dict[str, Any] | None = None,
+        sensor: dict[str, Any] | None = None,
         controls: dict[str, Any] | None = None,
         buffer_count: int = 6,
     ) -> dict[str, Any]:
         stream = {"size": (1280, 720), "format": "XBGR8888", **(main or {})}
-        return {"main": stream, "controls": controls or {}, "buffer_count": buffer_count}
+        return {
+            "main": stream,
+            "sensor": sensor or {},
+            "controls": controls or {},
+            "buffer_count": buffer_count,
+        }
 
     def configure(self, configuration: dict[str, Any]) -> None:
         self._main = configuration["main"]
+        width, _ = configuration["sensor"].get("output_size", self._main["size"])
+        self._view = SENSOR_MODES[min(mode for mode in SENSOR_MODES if mode[0] >= width)]
         self._buffers = threading.Semaphore(configuration["buffer_count"])
         self.set_controls(configuration["controls"])
 
@@ -113,6 +135,8 @@ class VirtualPicamera2:
         if self.controls["AeEnable"]:
             self._gain += ADAPT * (1 / light - self._gain)
         width, height = self._main["size"]
+        top, left = (round(side * (1 - self._view) / 2) for side in scene.shape[:2])
+        scene = scene[top : scene.shape[0] - top, left : scene.shape[1] - left]
         scale = min(width / scene.shape[1], height / scene.shape[0])
         scene = cv2.convertScaleAbs(cv2.resize(scene, None, fx=scale, fy=scale), alpha=light * self._gain)
         if self._camera.monochrome:

@@ -109,6 +109,23 @@ def test_a_stuck_camera_is_a_fault_and_is_opened_anew(finger, monkeypatch, fault
         assert poll_until(sensor, rows)
 
 
+def test_a_camera_that_hangs_while_it_opens_is_a_fault(finger, monkeypatch):
+    monkeypatch.setattr(capture, "START_S", 0.5)
+    sensor = Camera(FINGERTIP, time.monotonic, VirtualCamera(finger, "hung_start"))
+    with closing(sensor), pytest.raises(SensorError, match="does not start"):
+        sensor.open()
+
+
+def test_the_whole_sensor_is_in_view_and_the_lens_is_set_for_the_seat(tmp_path):
+    framed = np.full((120, 160, 3), 200, np.uint8)
+    framed[16:-16, 16:-16] = 0
+    virtual = VirtualCamera(write(tmp_path / "framed.avi", [framed] * 3))()
+    assert PiCamera(lambda: virtual).read().image[240, [10, 320, 630], 0] == pytest.approx(
+        [200, 0, 200], abs=9
+    )
+    assert 0.5 < 1 / virtual.controls["LensPosition"] < 0.8
+
+
 def test_a_loose_cable_times_out_and_closes(finger, monkeypatch):
     monkeypatch.setattr(picamera, "WAIT_S", 0.01)
     device = PiCamera(VirtualCamera(finger, "cable"))
@@ -148,7 +165,10 @@ def test_a_hung_capture_process_ends_with_the_service(finger):
         assert service.communicate(timeout=20) == (b"", b"")
 
 
-@pytest.mark.parametrize(("fault", "words"), [("bad_import", "apt's numpy"), ("busy", "no other program")])
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [("bad_import", "apt's numpy"), ("busy", "no other program"), ("usb", "camera.source")],
+)
 def test_a_camera_that_cannot_open_says_what_to_check(finger, fault, words):
     with pytest.raises(SensorError, match=words):
         PiCamera(VirtualCamera(finger, fault))
@@ -184,10 +204,16 @@ def test_a_missing_video_is_named(tmp_path):
 class Webcam:
     """OpenCV's V4L2 capture, unplugged after one frame."""
 
-    def __init__(self, source):
+    real = cv2.VideoCapture()
+
+    def __init__(self, source, backend):
         Webcam.last, self.source, self.properties, self.frames = self, source, {}, [scene(0)]
-        self.isOpened, self.getBackendName = lambda: source != 7, lambda: "V4L2"
-        self.set, self.get, self.release = self.properties.__setitem__, lambda _: 1500.0, lambda: None
+        self.isOpened = lambda: source != 7 and backend == cv2.CAP_V4L2
+        self.get, self.release = lambda _: 1500.0, lambda: None
+
+    def set(self, name, value):
+        self.real.set(name, value)  # it has no device, but checks the types
+        self.properties[name] = value
 
     def read(self):
         return (True, self.frames.pop()) if self.frames else (False, None)

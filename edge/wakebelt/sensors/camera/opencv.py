@@ -1,5 +1,6 @@
 """A USB camera or a video file, through OpenCV."""
 
+import sys
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,6 +13,8 @@ from wakebelt.sensors.camera.device import FPS, SIZE, Frame
 from wakebelt.vision.clip import Clip
 from wakebelt.vision.quiet import quiet
 
+# Left to choose, Debian's OpenCV takes GStreamer, through which exposure cannot be locked.
+BACKEND = cv2.CAP_V4L2 if sys.platform == "linux" else cv2.CAP_ANY
 V4L2_MANUAL, V4L2_AUTOMATIC = 1, 3  # values of its exposure menu
 MAX_SKIP_S = 1.0
 
@@ -19,7 +22,7 @@ MAX_SKIP_S = 1.0
 class UsbCamera:
     def __init__(self, source: int | str) -> None:
         with quiet():
-            self._capture = cv2.VideoCapture(source)
+            self._capture = cv2.VideoCapture(source, BACKEND)
         if not self._capture.isOpened():
             advice = "check its cable, the group `video`, and that no other program uses it"
             raise SensorError("no_camera", f"USB camera {source} cannot be opened; {advice}")
@@ -36,9 +39,9 @@ class UsbCamera:
         return Frame(self._capture.get(cv2.CAP_PROP_POS_MSEC) / 1000, np.asarray(image, np.uint8))
 
     def lock(self, locked: bool) -> None:
-        if self._capture.getBackendName() == "V4L2":  # elsewhere these numbers mean other things
+        if BACKEND == cv2.CAP_V4L2:  # elsewhere these numbers mean other things
             self._capture.set(cv2.CAP_PROP_AUTO_EXPOSURE, V4L2_MANUAL if locked else V4L2_AUTOMATIC)
-            self._capture.set(cv2.CAP_PROP_AUTO_WB, not locked)
+            self._capture.set(cv2.CAP_PROP_AUTO_WB, int(not locked))  # it refuses a bool
 
     def close(self) -> None:
         self.lock(False)

@@ -9,6 +9,7 @@ from wakebelt.sensors.camera.device import FPS, SIZE, Frame
 FORMAT = "RGB888"  # which is blue, green, red in memory
 WAIT_S = 2.0  # without a limit, a loose cable blocks a capture for ever
 FRAME_US = (1_000_000 // FPS, 2_000_000 // FPS)  # in the dark it may halve its rate, and still catch blinks
+FACE_M = 0.65  # where a lens that moves is focused; autofocus would hunt in the dark
 NOT_INSTALLED = (
     "picamera2 is not installed; run `sudo apt install python3-picamera2` and use a venv with "
     "--system-site-packages, or change camera.source or camera.enabled"
@@ -36,10 +37,10 @@ class PiCamera:
         except RuntimeError as error:
             advice = "check its cable, and that no other program uses it"
             raise SensorError("no_camera", f"the camera cannot be opened ({error}); {advice}") from None
-        main, controls = {"size": SIZE, "format": FORMAT}, {"FrameDurationLimits": FRAME_US}
-        self._camera.configure(
-            self._camera.create_video_configuration(main=main, controls=controls, buffer_count=4)
-        )
+        if "ColorFilterArrangement" not in self._camera.camera_properties:  # picamera2's own test
+            advice = "check the ribbon cable, or set camera.source to the USB camera's /dev path"
+            raise SensorError("no_camera", f"picamera2 finds only a USB camera; {advice}")
+        self._camera.configure(self._configuration())
         self._camera.start()
 
     def read(self) -> Frame:
@@ -54,11 +55,24 @@ class PiCamera:
             request.release()
 
     def lock(self, locked: bool) -> None:
-        # A monochrome sensor has no white balance, and refuses the control.
-        offered = [name for name in ("AeEnable", "AwbEnable") if name in self._camera.camera_controls]
-        self._camera.set_controls(dict.fromkeys(offered, not locked))
+        self._camera.set_controls(self._offered(AeEnable=not locked, AwbEnable=not locked))
 
     def close(self) -> None:
         self._camera.cancel_all_and_flush()  # or `stop` waits behind a capture that timed out
         self._camera.stop()
         self._camera.close()
+
+    def _configuration(self) -> Any:
+        # Asked only for a small picture, a sensor crops to its middle, and a driver who leans is lost.
+        # Its mode of half the size bins the pixels instead.
+        sides = zip(self._camera.sensor_resolution, SIZE, strict=True)
+        return self._camera.create_video_configuration(
+            main={"size": SIZE, "format": FORMAT},
+            sensor={"output_size": tuple(max(whole // 2, least) for whole, least in sides)},
+            controls=self._offered(FrameDurationLimits=FRAME_US, LensPosition=1 / FACE_M),
+            buffer_count=4,
+        )
+
+    def _offered(self, **controls: object) -> dict[str, object]:
+        """picamera2 refuses what a camera lacks: white balance if it is monochrome, or a lens that moves."""
+        return {name: value for name, value in controls.items() if name in self._camera.camera_controls}
