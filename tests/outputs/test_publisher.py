@@ -1,30 +1,43 @@
 import signal
 import tracemalloc
 
+from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.reasoncodes import ReasonCode
+
 from tests.support.broker import eventually
 from wakebelt.config.local import load_settings
 from wakebelt.monitor import Monitor
 from wakebelt.outputs.connection import Connection
 from wakebelt.outputs.mqtt import Publisher
 from wakebelt.outputs.outbox import Outbox
+from wakebelt.settings.outputs import MqttSettings
 
 
 def settings_for(broker):
     return load_settings(None, ["mqtt.host=127.0.0.1", f"mqtt.port={broker.port}"])
 
 
-def test_an_exception_in_a_callback_does_not_end_delivery(broker):
+def test_an_exception_in_a_callback_does_not_end_delivery(broker, caplog):
     shares = []
     connection = Connection(
         settings_for(broker).mqtt, "van", ["in"], lambda message: shares.append(1 / int(message.payload))
     )
+    connection.client.on_subscribe = lambda *_: connection.subscribed.set() or 1 / 0
     connection.start()
     eventually(connection.subscribed.is_set)
     other = broker.listen()
     other.say("in", b"0")
     other.say("in", b"4")
     assert eventually(lambda: shares) == [0.25]
+    assert "ZeroDivisionError" in caplog.text
     connection.stop()
+
+
+def test_a_refused_subscription_is_named(caplog):
+    client = Connection(MqttSettings(), "van", ["config", "command"]).client
+    codes = [ReasonCode(PacketTypes.SUBACK, identifier=code) for code in (1, 0x80)]
+    client.on_subscribe(client, None, 1, codes, None)
+    assert [record.args for record in caplog.records] == [("command",)]
 
 
 def test_memory_stays_bounded_while_the_broker_has_stopped_reading(broker):
@@ -44,4 +57,22 @@ def test_memory_stays_bounded_while_the_broker_has_stopped_reading(broker):
     broker.process.send_signal(signal.SIGCONT)
     eventually(lambda: publisher.pump() or publisher.is_idle())
     heard.wait("status")
+    connection.stop()
+
+
+def test_a_broker_that_stalls_and_restarts_gets_the_state_again_and_then_new_messages(broker):
+    settings = settings_for(broker)
+    connection, status = Connection(settings.mqtt, "van"), Monitor(settings).status()
+    publisher = Publisher(settings, connection, Outbox(), status)
+    connection.start()
+    publisher.send(status)
+    eventually(lambda: publisher.pump() or publisher.is_idle())
+    broker.process.send_signal(signal.SIGSTOP)
+    while publisher.has_room():
+        publisher.publish("bulk", bytes(100_000))
+    broker.kill()
+    broker.start()
+    heard = broker.listen()
+    eventually(lambda: publisher.pump() or heard.heard("status"))
+    eventually(lambda: publisher.pump() or publisher.is_idle())
     connection.stop()

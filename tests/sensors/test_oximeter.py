@@ -9,7 +9,8 @@ from wakebelt.dsp.arithmetic import FLOAT
 from wakebelt.errors import SensorError
 from wakebelt.oximeter.oximetry import Oximetry
 from wakebelt.samples import Health, Samples
-from wakebelt.sensors.oximeter import FrameClock, OximeterPort
+from wakebelt.sensors.frame_clock import FrameClock
+from wakebelt.sensors.oximeter import OximeterPort
 from wakebelt.settings.oximeter import OximeterSettings
 from wakebelt.sim.oximeter import VirtualOximeter
 

@@ -7,6 +7,7 @@ import pytest
 from tests.support.video import needs_models
 from wakebelt.errors import UserError
 from wakebelt.vision import models
+from wakebelt.vision.fetch import fetch
 
 
 @pytest.fixture
@@ -39,38 +40,39 @@ def test_pip_fetches_the_wheel_once(source, contents, tmp_path):
         for model, content in contents.items():
             archive.writestr(f"mediapipe/modules/{model.folder}/{model.name}", content)
     assert models.load(models.MESH) is None
-    assert models.fetch() == tmp_path / "venv/share/wakebelt/models"
+    assert fetch() == tmp_path / "venv/share/wakebelt/models"
     assert models.load(models.MESH) == contents[models.MESH]
+    assert {file.stat().st_mode & 0o777 for file in fetch().iterdir()} == {0o644}
     wheel.unlink()
-    assert len(list(models.fetch().iterdir())) == 3
+    assert len(list(fetch().iterdir())) == 3
 
 
 def test_a_failed_download_names_the_other_way(source):
     with pytest.raises(UserError, match=r"pip could not download.*--from"):
-        models.fetch()
+        fetch()
 
 
 @needs_models
 def test_an_unwritable_prefix_falls_back_on_the_user_s_folder(source, contents, tmp_path):
     (tmp_path / "venv").write_text("not a folder")
     put_loose(source, contents)
-    assert models.fetch(source) == tmp_path / "home/wakebelt/models"
+    assert fetch(source) == tmp_path / "home/wakebelt/models"
     assert models.load(models.EYE) == contents[models.EYE]
     with pytest.raises(UserError, match="cannot write"):
-        models.fetch(source, str(tmp_path / "venv/models"))
+        fetch(source, str(tmp_path / "venv/models"))
 
 
 @needs_models
 def test_a_wrong_file_installs_nothing(source, contents, tmp_path):
     put_loose(source, {**contents, models.EYE: contents[models.EYE][:-1]})
     with pytest.raises(UserError, match=r"iris_landmark.*wrong SHA-256"):
-        models.fetch(source)
+        fetch(source)
     assert not (tmp_path / "venv").exists()
 
 
 def test_a_folder_without_models_is_refused(source):
     (source / "mediapipe-0.10.18.whl").write_text("no zip")
     with pytest.raises(UserError, match="is missing"):
-        models.fetch(source)
+        fetch(source)
     with pytest.raises(UserError, match="not a folder"):
-        models.fetch(source / "absent")
+        fetch(source / "absent")

@@ -7,7 +7,7 @@ import typer
 
 from wakebelt.cli.options import Assignments, ConfigFile
 from wakebelt.config.local import load_settings
-from wakebelt.vision import models
+from wakebelt.vision.fetch import fetch as fetch_models
 
 app = typer.Typer(help="The face models.")
 
@@ -27,5 +27,5 @@ def group() -> None:
 @app.command()
 def fetch(source: Source = None, config: ConfigFile = None, assignments: Assignments = None) -> None:
     """Install the face models from Google's mediapipe wheel (33 MB), and check their hashes."""
-    folder = models.fetch(source, load_settings(config, assignments).camera.models_dir)
+    folder = fetch_models(source, load_settings(config, assignments).camera.models_dir)
     print(f"The face models are in {folder}.")

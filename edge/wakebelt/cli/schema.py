@@ -31,9 +31,8 @@ def payload_schemas() -> dict[str, dict[str, Any]]:
         "command/result": messages.CommandResult,
         "vehicle": messages.Vehicle,
     }
-    schemas = {leaf: msgspec.json.schema(kind) for leaf, kind in kinds.items()} | {
-        "config": tunables_schema()
-    }
+    schemas = {leaf: msgspec.json.schema(kind) for leaf, kind in kinds.items()}
+    schemas["config"] = tunables_schema()
     return {
         leaf: {"$schema": "https://json-schema.org/draft/2020-12/schema", **s} for leaf, s in schemas.items()
     }

@@ -1,19 +1,17 @@
 """A paho client that connects when it can, and is driven from one thread."""
 
 import logging
-import ssl
 import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
 from paho.mqtt.reasoncodes import ReasonCode
 
-from wakebelt.errors import UserError
+from wakebelt.outputs.credentials import add_credentials, explain, suspects
 from wakebelt.settings.outputs import MqttSettings
 
 log = logging.getLogger(__name__)
@@ -56,16 +54,16 @@ class Connection:
         client.suppress_exceptions = True
         client.reconnect_delay_set(1, MAX_RETRY_S)
         client.on_connect = self._on_connect
-        client.on_connect_fail = lambda *_: self._complain(_explain(sys.exception()))
+        client.on_connect_fail = lambda *_: self._complain(explain(sys.exception()))
         client.on_disconnect = self._on_disconnect
-        client.on_subscribe = lambda *_: self.subscribed.set()
+        client.on_subscribe = self._on_subscribe
         client.on_message = self._on_message
         client.on_publish = lambda _client, _data, mid, *_: self.written.append(mid)
         if settings.receipts:
             # Behind a bridge, a retained command arrives live each time that the uplink returns. In this mode
             # Mosquitto leaves its retain flag on, so that it can still be ignored.
             client.enable_bridge_mode()
-        _add_credentials(client, settings)
+        add_credentials(client, settings)
 
     @property
     def connected(self) -> bool:
@@ -95,6 +93,14 @@ class Connection:
         self.problem = None
         self.connections += 1
 
+    def _on_subscribe(
+        self, _client: Client, _data: Any, _mid: int, codes: list[ReasonCode], _properties: Any
+    ) -> None:
+        for topic, code in zip(self._topics, codes, strict=False):
+            if code.is_failure:
+                log.warning("The broker refuses a subscription to %s; check its access rules", topic)
+        self.subscribed.set()
+
     def _on_disconnect(
         self, _client: Client, _data: Any, _flags: Any, code: ReasonCode, _properties: Any
     ) -> None:
@@ -102,7 +108,7 @@ class Connection:
         answered, self._answered = self._answered, False
         if code.is_failure and not answered:
             # TLS 1.3 refuses a client's certificate only after the handshake, and paho drops the reason.
-            self._complain(f"it hung up before answering; check {_suspects(self._settings)}")
+            self._complain(f"it hung up before answering; check {suspects(self._settings)}")
         elif code.is_failure and self.problem is None:
             self._complain("it closed the connection")
 
@@ -116,39 +122,3 @@ class Connection:
         if problem != self.problem and not self._quiet:
             log.warning("No broker at %s: %s. Retrying", self.address, problem)
         self.problem = problem
-
-
-def _explain(error: BaseException | None) -> str:
-    if isinstance(error, ssl.SSLCertVerificationError):
-        cause = error.verify_message.rstrip(".")
-        return f"its certificate is not trusted ({cause}); check mqtt.ca_file, mqtt.host and the clock"
-    if isinstance(error, ssl.SSLError):
-        return f"TLS failed ({error.reason or error}); check mqtt.port, mqtt.tls and mqtt.cert_file"
-    return str(error)
-
-
-def _suspects(settings: MqttSettings) -> str:
-    if not settings.tls:
-        return "mqtt.tls and mqtt.port"
-    if settings.cert_file:
-        return "that it trusts the certificate in mqtt.cert_file"
-    return "whether this port needs mqtt.cert_file"
-
-
-def _add_credentials(client: Client, settings: MqttSettings) -> None:
-    if settings.username:
-        client.username_pw_set(settings.username, settings.password)
-    if not settings.tls:
-        return
-    for key in ("ca_file", "cert_file", "key_file"):
-        if (file := getattr(settings, key)) and not Path(file).is_file():
-            raise UserError(f"mqtt.{key}: there is no file {file}")
-    try:
-        context = ssl.create_default_context(cafile=settings.ca_file)
-        if settings.cert_file:
-            context.load_cert_chain(settings.cert_file, settings.key_file, password="")
-    except OSError as error:
-        raise UserError(
-            f"cannot load the TLS files: {error}; they must be readable, unencrypted PEM"
-        ) from None
-    client.tls_set_context(context)

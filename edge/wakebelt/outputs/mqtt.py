@@ -83,13 +83,12 @@ class Publisher:
     def is_idle(self) -> bool:
         return not (self._unwritten or self._unacknowledged or self._changed_states)
 
-    def wait_until(self, ready: Callable[[], bool], timeout_s: float) -> bool:
+    def wait_until(self, ready: Callable[[], bool], timeout_s: float) -> None:
         deadline = time.monotonic() + timeout_s
-        while True:
-            self.pump()
-            if ready() or time.monotonic() > deadline:
-                return ready()
+        self.pump()
+        while not ready() and time.monotonic() < deadline:
             time.sleep(0.005)
+            self.pump()
 
     def _send_next(self) -> bool:
         client = self._connection.client

@@ -5,13 +5,13 @@ import glob
 import termios
 from pathlib import Path
 
-import numpy as np
 import serial
 
 from wakebelt.errors import SensorError
-from wakebelt.oximeter.frames import FRAME_RATE, Integers, WireParser
-from wakebelt.samples import Floats, Health, Samples, SensorState
+from wakebelt.oximeter.frames import WireParser
+from wakebelt.samples import Health, Samples, SensorState
 from wakebelt.sensors.base import Clock
+from wakebelt.sensors.frame_clock import FrameClock
 from wakebelt.settings.oximeter import OximeterSettings
 
 BAUD = 115_200  # the FT245R is a FIFO and should ignore it; a UART would need this much
@@ -21,33 +21,6 @@ SILENT_S = 2.0
 REOPEN_S = 10.0
 REPORT_S = 5.0
 DEGRADED_SHARE = 0.02
-
-
-class FrameClock:
-    """Times frames by their count, as they arrive in bursts, and eases that count toward the host's clock."""
-
-    EASING_S = 5.0  # a device that is 1 % slow then trails by 50 ms
-    MAX_LAG_S = 0.2
-
-    def __init__(self, now: float) -> None:
-        self.t = now  # of the last frame
-        self.lost = 0  # frames that the clock says never came
-        self._slot: int | None = None
-
-    def __call__(self, slots: Integers, polled: float, now: float) -> Floats:
-        """Times for frames that came between the poll at `polled` and `now`. None is later than `now`."""
-        steps = slots - (slots[0] - 1 if self._slot is None else self._slot)
-        span = float(steps[-1]) / FRAME_RATE
-        start = self.t
-        # Judged by the poll before, as frames that waited in the buffer for a late poll are not lost.
-        if self._slot is None or start + float(steps[0]) / FRAME_RATE < polled - self.MAX_LAG_S:
-            start = max(now - span, start)
-            if self._slot is not None:
-                self.lost += round((start - self.t) * FRAME_RATE)
-        lag = min(now - start - span, self.MAX_LAG_S)
-        self.t = min(start + span + max(lag, 0) * span / self.EASING_S, now)
-        self._slot = int(slots[-1])
-        return np.asarray(self.t - (self.t - start) * (1 - steps / steps[-1]))
 
 
 class OximeterPort:

@@ -84,7 +84,7 @@ def _watch(found: Devices, feed: LiveFeed) -> Iterator[Check]:
             yield from (_coil(name, blocks) for name in board.coils)
 
 
-def _sensor(name: str, status: SensorStatus, well: str = "it works") -> Check:
+def _sensor(name: str, status: SensorStatus, well: str) -> Check:
     detail: Mapping[str, object] = status.detail or {}
     advice = detail.get("message") or detail.get("advice") or _REMEDIES.get(status.reason or "")
     if status.state == "ok":
@@ -152,10 +152,9 @@ def _broker(settings: Settings) -> tuple[Check, Status | None]:
     if not connected:
         remedy = "start Mosquitto, or correct the settings under [mqtt]"
         return Check("broker", "failure", f"{connection.address}: {problem}", remedy), None
-    status = report_on(heard[0].topic, heard[0].payload) if heard else None
-    return Check("broker", "ok", f"connected to {connection.address}"), status if isinstance(
-        status, Status
-    ) else None
+    report = report_on(heard[0].topic, heard[0].payload) if heard else None
+    status = report if isinstance(report, Status) else None
+    return Check("broker", "ok", f"connected to {connection.address}"), status
 
 
 def _clock() -> Check:

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import cv2
 import numpy as np
 
-from wakebelt.sensors.camera.opencv import VideoPlayer
+from wakebelt.sensors.camera.player import VideoPlayer
 from wakebelt.vision.geometry import Image
 
 Fault = Literal[

@@ -31,9 +31,8 @@ class Skin:
             if name != hidden and box.inside(frame):
                 patch = box.cut(frame, _samples(box.across), _samples(box.down))
                 signals[f"{name}_b"], signals[f"{name}_g"], signals[f"{name}_r"] = cv2.mean(patch)[:3]
-                signals[f"{name}_contrast"] = cv2.meanStdDev(cv2.cvtColor(patch, cv2.COLOR_BGR2GRAY))[
-                    1
-                ].item()
+                _, spread = cv2.meanStdDev(cv2.cvtColor(patch, cv2.COLOR_BGR2GRAY))
+                signals[f"{name}_contrast"] = spread.item()
         return signals
 
     def _steady(self, t: float, face: Face, move: Move | None) -> None:

@@ -3,7 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from wakebelt.sensors.camera.control import MAX_LAG_S, MAX_STRETCH, Exposure, Pace, Timeline
+from wakebelt.sensors.camera.exposure import Exposure
+from wakebelt.sensors.camera.pace import MAX_STRETCH, Pace
+from wakebelt.sensors.camera.timeline import MAX_LAG_S, Timeline
 
 
 def test_times_keep_the_sensor_s_spacing_through_jitter_and_dropped_frames():

@@ -9,8 +9,10 @@ from wakebelt.errors import SensorError
 from wakebelt.samples import Health, Samples
 from wakebelt.sensors.base import Clock
 from wakebelt.sensors.camera.capture import Capture
-from wakebelt.sensors.camera.control import Exposure, Pace, Timeline
+from wakebelt.sensors.camera.exposure import Exposure
+from wakebelt.sensors.camera.pace import Pace
 from wakebelt.sensors.camera.picamera import NOT_INSTALLED, OpenPicamera2, real_picamera2
+from wakebelt.sensors.camera.timeline import Timeline
 from wakebelt.sensors.camera.worker import is_file, no_opencv
 from wakebelt.settings.camera import CameraSettings
 

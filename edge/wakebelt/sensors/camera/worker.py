@@ -24,7 +24,8 @@ def open_device(source: str | int, picamera2: OpenPicamera2) -> Device:
     if source == "picamera2":
         return PiCamera(picamera2)
     try:
-        from wakebelt.sensors.camera.opencv import UsbCamera, VideoPlayer
+        from wakebelt.sensors.camera.player import VideoPlayer
+        from wakebelt.sensors.camera.usb import UsbCamera
     except ImportError as error:
         raise no_opencv(error) from None
     if is_file(source):

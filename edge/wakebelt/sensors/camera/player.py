@@ -1,0 +1,48 @@
+"""A video file in the camera's place."""
+
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import cv2
+
+from wakebelt.errors import SensorError, UserError
+from wakebelt.sensors.camera.device import Frame
+from wakebelt.vision.clip import Clip
+
+MAX_SKIP_S = 1.0
+
+
+class VideoPlayer:
+    """Plays a file in real time, in a loop. Like a camera, it drops the frames that nobody was there for."""
+
+    def __init__(self, path: Path) -> None:
+        cv2.setNumThreads(1)
+        self._frames = self._play(path)
+
+    def read(self) -> Frame:
+        try:
+            return next(self._frames)
+        except UserError as error:
+            raise SensorError("no_camera", f"camera.source: {error}") from None
+
+    def lock(self, locked: bool) -> None:
+        """A recording's exposure is what it was."""
+
+    def close(self) -> None:
+        """The file closes with the process."""
+
+    @staticmethod
+    def _play(path: Path) -> Iterator[Frame]:
+        while True:
+            clip = Clip(path)
+            start = shown = time.monotonic()
+            for t, image in clip.frames():
+                now = time.monotonic()
+                if now - shown > MAX_SKIP_S:  # decoding is too slow to catch up
+                    start = max(start, now - t)
+                if now - (start + t) < 1 / clip.fps:
+                    time.sleep(max(start + t - now, 0))
+                    shown = time.monotonic()
+                    yield Frame(start + t, image)
+            time.sleep(1 / clip.fps)
