@@ -1,4 +1,4 @@
-"""Delimited text as people save it: any encoding, delimiter, line end, title and decimal mark."""
+"""Delimited text as people save it: any encoding, delimiter, line end and title."""
 
 import csv
 import io
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from wakebelt.errors import UserError
+from wakebelt.recordings.numerals import BLANKS, AmbiguousError, Numerals
 from wakebelt.recordings.source import Source
 from wakebelt.samples import Floats
 from wakebelt.text import encoding_of, quoted
@@ -22,15 +23,10 @@ MAX_LINE_CHARS = 64 * 1024
 CHUNK_CELLS = 20_000
 
 _DELIMITERS = ",;\t| "
-_MISSING = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 _UNIT = re.compile(r"[(\[]\s*([^()\[\]]*?)\s*[)\]]\s*$")
-_BLANKS = " \t\r\n\xa0\u200b\ufeff\x1a\0"
-_SPACING = str.maketrans({"\u2212": "-", "\uff0e": "."} | dict.fromkeys("'\u2019\u202f" + _BLANKS))
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a]")
 _REMARK = re.compile(r"#(\s|[-\d.,:]*$)")  # unlike `#DIV/0!` or `#3 lane`, it can begin no row of data
 _UNIT_CELL = re.compile(r"[(\[](.*)[)\]]|([mnu\u00b5]?(?:s|sec|v)|min|[km]?hz|deg|bpm|a\.?u\.?|[-%\u00b0]|)")
-_EITHER_MARK = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a fraction, or thousands?
-_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([.,]\d*)?") for mark in ".,"}
 
 
 class Heading(NamedTuple):
@@ -42,7 +38,7 @@ class Heading(NamedTuple):
 
     @classmethod
     def parse(cls, text: str) -> "Heading":
-        text = text.strip(_BLANKS)
+        text = text.strip(BLANKS)
         unit = _UNIT.search(text)
         words = re.findall(r"[^\W_]+", text[: unit.start()] if unit else text)
         return cls(text, "_".join(words).lower(), unit and unit[1].lower())
@@ -63,7 +59,7 @@ class Table:
         notice: Callable[[str], None],
         decimal: str | None = None,
     ) -> None:
-        self.path, self._notice, self._decimal = source.path, notice, decimal
+        self.path, self._notice = source.path, notice
         # The names and numbers that count are ASCII, so a legacy code page need not be guessed rightly.
         encoding = encoding_of(source.head) or "cp1252"
         head = source.head[:1024].decode(encoding, "replace").rstrip("\0")
@@ -73,6 +69,7 @@ class Table:
         top = list(itertools.islice(lines, MAX_TITLE_LINES))
         self._header_line, self._delimiter, self.headings = _find_header(top, is_header)
         self._take_units(top)
+        self._numerals = Numerals(decimal, self._delimiter)
         self._rows = _reader(itertools.chain(top[self._header_line :], lines), self._delimiter)
 
     def chunks(self) -> Iterator[Chunk]:
@@ -84,13 +81,12 @@ class Table:
 
     def settle_decimal_mark(self, chunk: Chunk, columns: Sequence[int]) -> None:
         """Learn the file's decimal mark from the first cell of these columns that can mean only one thing."""
-        cells = (cell.translate(_SPACING) for column in columns for cell in chunk.columns[column])
-        self._decimal = self._decimal or next(filter(None, map(_decimal_mark, cells)), None)
+        self._numerals.learn(cell for column in columns for cell in chunk.columns[column])
 
     def numbers(self, chunk: Chunk, column: int) -> Floats:
         """One column, with NaN for each missing value."""
         cells = chunk.columns[column]
-        if self._decimal != ",":
+        if self._numerals.mark != ",":
             try:
                 return np.array([cell or "nan" for cell in cells] if "" in cells else cells, np.float64)
             except ValueError:
@@ -105,7 +101,7 @@ class Table:
     def _take_units(self, top: list[str]) -> None:
         """From a row of them under the names, if there is one."""
         cells = next(_reader(iter(top[self._header_line :][:1]), self._delimiter), [])
-        units = [found for cell in cells if (found := _UNIT_CELL.fullmatch(cell.strip(_BLANKS).lower()))]
+        units = [found for cell in cells if (found := _UNIT_CELL.fullmatch(cell.strip(BLANKS).lower()))]
         if len(units) == len(cells) == len(self.headings) > 1:
             self._header_line += 1
             self.headings = [
@@ -114,25 +110,14 @@ class Table:
             ]
 
     def _number(self, cell: str, line: int, column: int) -> float:
-        text = cell.translate(_SPACING)
-        if text.lower() in _MISSING:
-            return np.nan
-        if self._decimal is None and "," in text:
-            self._decimal = _decimal_mark(text) or ("," if self._delimiter == ";" else None)
-            if self._decimal is None and _EITHER_MARK.fullmatch(text):
-                raise self.error(
-                    line, f"{quoted(cell)} could be a fraction or thousands; give --decimal , or ."
-                )
-        thousands = "." if self._decimal == "," else ","
-        if _GROUPED[thousands].fullmatch(text):
-            text = text.replace(thousands, "")
         try:
-            return float(text.replace(",", "."))
+            return self._numerals.read(cell)
+        except AmbiguousError:
+            problem = f"{quoted(cell)} could be a fraction or thousands; give --decimal , or ."
         except ValueError:
             name = self.headings[column].text
-            raise self.error(
-                line, f"{name} is {quoted(cell)}, which is not a number; mend or empty it"
-            ) from None
+            problem = f"{name} is {quoted(cell)}, which is not a number; mend or empty it"
+        raise self.error(line, problem)
 
     def _lines(self, text: io.TextIOWrapper) -> Iterator[str]:
         self._last_line = ""
@@ -152,13 +137,13 @@ class Table:
                 line = self._header_line + self._rows.line_num
                 if len(row) == width and row[0][:1].isdigit():  # nearly every row
                     yield line, row
-                elif not "".join(row).strip(_BLANKS) or _is_comment(row, width):
+                elif not "".join(row).strip(BLANKS) or _is_comment(row, width):
                     continue
-                elif "".join(row[width:]).strip(_BLANKS):
+                elif "".join(row[width:]).strip(BLANKS):
                     raise self.error(line, f"{len(row)} cells under {width} names; check its delimiters")
                 elif len(row) < width and not self._last_line.endswith("\n"):
                     self._notice(f"{self.path}, line {line}: the last row is cut short, and is left out")
-                elif [cell.strip(_BLANKS) for cell in row] != header:  # joined files repeat their header
+                elif [cell.strip(BLANKS) for cell in row] != header:  # joined files repeat their header
                     yield line, [*row, *[""] * width][:width]
         except csv.Error as error:
             raise self.error(self._header_line + self._rows.line_num, f"{error}; check its quotes") from None
@@ -196,12 +181,3 @@ def _find_header(
         return is_header(headings), fits and names > 0, names if delimiter != " " else min(names, 1)
 
     return max(candidates, key=merit, default=(0, ",", []))
-
-
-def _decimal_mark(text: str) -> str | None:
-    marks = re.findall("[.,]", text)
-    if not marks or _EITHER_MARK.fullmatch(text) or not re.fullmatch(r"[-+]?[\d.,]+([eE][-+]?\d+)?", text):
-        return None
-    if marks.count(marks[-1]) > 1:  # 3,853,893
-        return "," if marks[-1] == "." else "."
-    return str(marks[-1])
