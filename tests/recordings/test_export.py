@@ -9,6 +9,8 @@ import pytest
 from tests.support.commands import mistake, wakebelt
 from tests.support.drive import hide
 from tests.support.recorded import Live, microsleeps, player
+from wakebelt.recordings.export.collected import collect
+from wakebelt.recordings.export.edf import write_edf
 from wakebelt.reports import Alert, Metrics
 from wakebelt.samples import Mark, Samples, gather
 from wakebelt.text import spreadsheet_text
@@ -81,6 +83,16 @@ def test_pyedflib_reads_our_edf_and_we_read_its_gaps_back(live, tmp_path):
     assert np.diff(t).max() == pytest.approx(3, abs=0.3)
     assert x.min() == pytest.approx(signal("coil_1", *live.files())[1].min(), abs=20)
     assert [i for i in player(path).inputs() if isinstance(i, Mark)] == [MARKS[0], Mark(20, "Müde,  sehr")]
+
+
+def test_pyedflib_reads_it_whatever_fraction_of_a_second_the_trip_began_at(live, tmp_path):
+    trip = collect(player(*live.files()), tmp_path, lambda: None)
+    for milliseconds in (0, 1, 130, 470, 999):
+        start = datetime(2027, 1, 4, 7, 10, 12, 1000 * milliseconds)
+        write_edf(trip, tmp_path / "trip.edf", start, lambda _: None, print)
+        with pyedflib.EdfReader(str(tmp_path / "trip.edf")) as edf:
+            assert edf.starttime_subsecond / 1e7 == pytest.approx(milliseconds / 1000, abs=0.016)
+            assert edf.readAnnotations()[0][0] == pytest.approx(MARKS[0].t, abs=1e-3)
 
 
 def test_nothing_is_replaced_unasked_and_a_failure_leaves_nothing(tmp_path, monkeypatch):

@@ -19,6 +19,9 @@ MAX_VALUES = 250_000_000  # edfio holds them all, twice; the three sensors give 
 SLICE_S = 300
 BRIDGED_STEPS = 2.5  # one lost sample is bridged, and two are a gap
 LABEL_CHARS = 16
+# edfio adds the start's fraction of a second to each record's time as a float, and strict readers refuse the
+# file if that rounds. Sixty-fourths of a second never do.
+START_STEP_US = 15_625
 _LOWEST, _HIGHEST = -32768, 32767
 _UNITS = {
     **dict.fromkeys(("respiratory_rate", "heart_rate", "blink_rate"), "1/min"),
@@ -44,6 +47,7 @@ def write_edf(
         done(len(signals) / len(channels))
         signals.append(_signal(name, t, x, rate, trip.seconds))
     noted: list[Mark | Alert] = [*trip.marks, *trip.alerts]
+    start = start and start.replace(microsecond=start.microsecond - start.microsecond % START_STEP_US)
     Edf(
         signals,
         recording=Recording(startdate=start.date() if start else None, equipment_code="wakebelt"),
