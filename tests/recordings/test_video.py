@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pytest
 
@@ -61,3 +63,10 @@ def test_a_folder_and_a_tiny_picture_are_refused(tmp_path):
         read(tmp_path)
     with pytest.raises(UserError, match="8x8"):
         read(write(tmp_path / "tiny.avi", [scene(0, (8, 8))]))
+
+
+def test_without_opencv_it_says_what_to_install(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "cv2", None)
+    monkeypatch.delitem(sys.modules, "wakebelt.vision.clip", raising=False)
+    with pytest.raises(UserError, match=r"cv2 is missing.*pip install '\.\[camera\]'"):
+        read(tmp_path / "a.mp4")

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from wakebelt.errors import SensorError, UserError
+from wakebelt.errors import SensorError, UserError, needs_extra
 from wakebelt.samples import Health, Samples
 from wakebelt.settings.camera import CameraSettings
 
@@ -31,14 +31,12 @@ def read_video(
     warn: Callable[[str], None] = lambda message: None,
 ) -> Iterator[Samples | Health]:
     """A row for each frame, from t = 0, and the camera's health. `progress` gets the share done, 0 to 1."""
-    try:
+    with needs_extra("camera"):
         from wakebelt.vision.clip import Clip
         from wakebelt.vision.health import HealthWatch
         from wakebelt.vision.pipeline import Vision
-
+    try:
         clip, vision = Clip(path), Vision(settings)
-    except ImportError as error:
-        raise UserError(f"reading {path} needs OpenCV ({error}); install wakebelt[camera]") from None
     except SensorError as error:
         raise UserError(str(error)) from None
     if vision.advice:
