@@ -23,6 +23,13 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding, line_end
     assert load_settings(tmp_path / "a.toml", []) == expected
 
 
+def test_names_and_choices_are_read_in_any_case_and_text_keeps_its_own(tmp_path):
+    (tmp_path / "a.toml").write_text('Vehicle = "Van"\n[BREATH]\nFusion = "Kalman"\n[MQTT]\nPort = 1884\n')
+    expected = load_settings(None, ["vehicle=Van", "breath.fusion=kalman", "mqtt.port=1885", "mqtt.prefix=7"])
+    assert load_settings(tmp_path / "a.toml", ["mqtt.PORT=1885", "MQTT.prefix=7"]) == expected
+    assert expected.vehicle == "Van"
+
+
 @pytest.mark.parametrize(
     ("content", "words"),
     [
@@ -30,8 +37,9 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding, line_end
         (b"[mqtt\n", "line 1"),
         (b"a = " + b"[" * 5000, "nested too deeply"),
         (b"#" * 300_000, "the limit"),
+        (b"[mqtt]\nport = 1\nPort = 2", "'mqtt.port' twice"),
     ],
-    ids=["code page", "syntax", "depth", "size"],
+    ids=["code page", "syntax", "depth", "size", "twice"],
 )
 def test_a_bad_file_is_named_with_its_cause(tmp_path, content, words):
     (tmp_path / "a.toml").write_bytes(content)

@@ -3,8 +3,11 @@
 import re
 import tomllib
 from collections.abc import Sequence
+from itertools import starmap
 from pathlib import Path
 from typing import Any
+
+from msgspec.inspect import LiteralType
 
 from wakebelt.config.fields import Layer, fields, flatten
 from wakebelt.config.layers import SettingsError, overlay
@@ -26,8 +29,8 @@ def load_with_overrides(
     file: Path | None, assignments: Sequence[str] | None, base: Settings | None = None
 ) -> tuple[Settings, Layer]:
     """The settings, and the keys that were given, which win over a recording's own."""
-    from_file = flatten(_read(file)) if file else {}
-    from_flags = dict(map(_assignment, assignments or ()))
+    from_file = _read(file) if file else {}
+    from_flags = dict(_in_any_case(*_assignment(text)) for text in assignments or ())
     try:
         return overlay(base or Settings(), from_file | from_flags), from_file | from_flags
     except SettingsError as error:
@@ -49,13 +52,24 @@ def _read(file: Path) -> Layer:
         raise UserError(f"{file} is not valid TOML: {error}") from None
     except (RecursionError, ValueError):
         raise UserError(f"{file} is nested too deeply, or holds a number that is too long") from None
-    # A legacy code page does no harm in a comment, but in a value we would have to guess it.
-    for key, value in flatten(layer).items():
+    flat: Layer = {}
+    for key, value in starmap(_in_any_case, flatten(layer).items()):
+        if key in flat:
+            raise UserError(f"{file} sets {quoted(key)} twice; remove one")
+        # A legacy code page does no harm in a comment, but in a value we would have to guess it.
         if "\ufffd" in str(value):
             raise UserError(
                 f"{file}: {quoted(key)} has letters of an unknown encoding; save the file as UTF-8"
             )
-    return layer
+        flat[key] = value
+    return flat
+
+
+def _in_any_case(key: str, value: Any) -> tuple[str, Any]:
+    """`Breath.Fusion = "Kalman"` can mean only one thing. Free text keeps its case."""
+    field = fields().get(key.lower())
+    is_choice = field and isinstance(field.kind, LiteralType) and isinstance(value, str)
+    return key.lower(), value.lower() if is_choice else value
 
 
 def _as_typed(text: str) -> str:
@@ -73,5 +87,5 @@ def _assignment(text: str) -> tuple[str, Any]:
     except (ValueError, RecursionError):
         return key, value
     # A vehicle may be called 42, and a password may be "true".
-    keep_text = key in fields() and fields()[key].is_text and not isinstance(parsed, str)
+    keep_text = (field := fields().get(key.lower())) and field.is_text and not isinstance(parsed, str)
     return key, value if keep_text else parsed
