@@ -48,8 +48,11 @@ def test_the_worst_come_first(desk):
         desk.hear(f"{level}/metrics", metrics(level))
     for severity in ("warning", "critical"):
         desk.hear(f"{severity}/alerts", alert(severity=severity))
+    for name, level in (("broken", "awake"), ("drowsy", "drowsy")):
+        desk.hear(f"{name}/metrics", metrics(level))
+        desk.hear(f"{name}/alerts", alert(kind="sensor_fault"))
     names = [row["name"] for row in sorted(desk.news()["rows"], key=lambda row: row["rank"])]
-    assert names == ["critical", "warning", "drowsy", "tiring", "stale", "awake", "stopped"]
+    assert names == ["critical", "warning", "drowsy", "tiring", "broken", "stale", "awake", "stopped"]
 
 
 def test_only_fresh_metrics_make_a_vehicle_live(desk):

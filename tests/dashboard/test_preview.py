@@ -1,34 +1,24 @@
 """The preview, with a video file as the camera."""
 
 import json
-import subprocess
-import sys
 
 import cv2
 import numpy as np
 from playwright.sync_api import expect
 
 from tests.support.browser import fetch, serving
+from tests.support.commands import mistake
 from tests.support.data import real
 from tests.support.video import needs_models
 from wakebelt.dashboard import preview
 from wakebelt.service.state import sole_use
 from wakebelt.vision.pipeline import Sight
 
-APP = "from wakebelt.cli import main, preview; main.app.command()(preview.preview); main.main()"
-PROGRAM = [sys.executable, "-c", APP]
-
-
-def mistake(*arguments):
-    done = subprocess.run([*PROGRAM, *arguments], capture_output=True, text=True)
-    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
-    return done.stderr
-
 
 @needs_models
 def test_the_face_is_drawn_and_nothing_is_stored(page, tmp_path):
     settings = [f"--set=camera.source={real('videos/vitallens_2.mp4')}", f"--set=state_dir={tmp_path}"]
-    with serving("preview", *settings, program=PROGRAM, cwd=tmp_path) as process:
+    with serving("preview", *settings, cwd=tmp_path) as process:
         assert process.url.startswith("http://127.0.0.1:")
         page.goto(process.url)
         expect(page.locator("#state")).to_have_text("In view")

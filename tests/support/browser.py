@@ -56,9 +56,9 @@ def page(browser):
 
 
 @contextmanager
-def serving(command, *arguments, program=WAKEBELT, **options):
+def serving(command, *arguments, **options):
     """Runs a command that serves a page on a free port. Gives its process, with the page's `url`."""
-    line = [*program, command, "--port=0", *map(str, arguments)]
+    line = [*WAKEBELT, command, "--port=0", *map(str, arguments)]
     with subprocess.Popen(line, stdout=subprocess.PIPE, text=True, **options) as process:
         try:
             process.url = re.search(r"http://\S+", process.stdout.readline())[0]

@@ -24,12 +24,13 @@ from wakebelt.reports import SCHEMA
 STALE_S = 5.0  # metrics come every second
 HISTORY_S = 1800
 LOG_LENGTH = 20
-# Worst first. A vehicle that should be heard and is not comes before one that is known to be well.
+# Worst first. The driver comes before the hardware, and a silent vehicle before one known to be well.
 CONCERNS = (
     "critical",
     "warning",
     "drowsy",
     "tiring",
+    "fault",
     "stale",
     "offline",
     "unknown",
@@ -87,13 +88,16 @@ class Vehicle:
         return "live" if self._metrics and now - self.heard < STALE_S else "stale"
 
     def concern(self, now: float) -> str:
-        """An alert still counts when its vehicle falls silent, unless the service was told to stop."""
+        """A driver's alert still counts when the vehicle falls silent, unless the service was stopped."""
         state = self.state(now)
-        if self._open and state != "stopped":
-            return "critical" if any(a.severity == "critical" for a in self._open.values()) else "warning"
+        of_driver = {alert.severity for alert in self._open.values() if alert.kind != "sensor_fault"}
+        if of_driver and state != "stopped":
+            return "critical" if "critical" in of_driver else "warning"
         if state != "live":
             return state
         level = self._metrics and self._metrics.measures()["drowsiness"].level
+        if self._open and level not in ("drowsy", "tiring"):
+            return "fault"
         return level if level in ("drowsy", "tiring", "learning", "awake") else "unknown"
 
     def row(self, now: float) -> dict[str, Any]:
@@ -118,7 +122,7 @@ class Vehicle:
             "trip": self.trip,
             "t": self._metrics and self._metrics.t,
             "version": status and status.version,
-            "parts": [*status.sensors.items(), *status.parts.items()] if status else [],
+            "parts": [*sorted(status.sensors.items()), *status.parts.items()] if status else [],
             "log": list(reversed(self._log)),
             "waves": self._waves.view() if flowing else None,
             "newer": self._newer,

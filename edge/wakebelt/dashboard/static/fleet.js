@@ -5,7 +5,7 @@ import { MEASURES, address, alertTone, badge, figure, levelBadge, sentence, sile
 const VITALS = ["respiratory_rate", "heart_rate", "spo2"];
 const TILES = [
   ["Critical", "bad", (row) => row.concern === "critical"],
-  ["Warning", "warn", (row) => row.concern === "warning"],
+  ["Warning", "warn", (row) => row.concern !== "critical" && row.state !== "stopped" && row.alerts.length > 0],
   ["Live", "good", (row) => row.state === "live"],
   ["Silent", "plain", (row) => row.state === "stale" || row.state === "offline"],
 ];

@@ -24,7 +24,7 @@ async function refresh() {
   advice.textContent = sight.advice;
   fill(values, VALUES.map(([key, label, digits, unit]) => {
     const value = sight.values[key];
-    return [h("dt", {}, label), h("dd", {}, value == null ? "Unknown" : value.toFixed(digits) + unit)];
+    return [h("dt", {}, label), h("dd", {}, value == null ? "Unknown" : value.toFixed(digits).replace(/^-0$/, "0") + unit)];
   }));
 }
 

@@ -107,7 +107,8 @@ export function settingsPage(vehicle) {
   }
 
   function build(schema) {
-    for (const [section, { properties }] of Object.entries(schema.properties)) {
+    // The schema runs from the plumbing to the alerts, which are what people come here to tune.
+    for (const [section, { properties }] of Object.entries(schema.properties).reverse()) {
       const made = Object.entries(properties).map(([name, one]) => field(`${section}.${name}`, one, edits, redraw));
       fields.push(...made);
       sections.append(card(sentence(section), made.map(({ element }) => element)));

@@ -33,7 +33,7 @@ function offer(vehicle, tuning) {
   if (!tuning || tuning.in_force["publish.waveforms"]) return h("p.soft", {}, "No signals are arriving.");
   const onclick = () => change(vehicle, tuning, { "publish.waveforms": true });
   return [
-    h("p", {}, "This vehicle does not send its signals. They show how well each coil sits, and cost about 3 kB a second."),
+    h("p", {}, "This vehicle does not send its signals. They show how well each coil sits, and cost about 5 kB a second."),
     tuning.verdict === "refused" && h("p.soft", {}, "It refused its last settings; see Settings."),
     h("button.primary", { onclick, value: JSON.stringify(tuning.unexplained) }, "Turn on signals"),
   ];
