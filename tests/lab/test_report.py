@@ -11,6 +11,7 @@ from tests.support.commands import mistake, wakebelt
 from tests.support.drive import hide, sensed
 from tests.support.recorded import Live
 from wakebelt.lab.report import episodes, timeline
+from wakebelt.lab.report.alerts import alerts
 from wakebelt.lab.report.digest import Digest
 from wakebelt.lab.report.lanes import Axis
 from wakebelt.lab.report.page import page
@@ -65,7 +66,7 @@ def test_it_reads_as_replay_does_and_replaces_only_a_report(tmp_path):
     asked = ["report", file, "--column=Chest=resp", "--rate=10"]
     assert wakebelt(*asked, cwd=tmp_path).stdout == "chest.html\n"
     assert re.search(r"Breathing \d+ % 15.0 /min Warming up", Parsed(earlier.read_text()).text)
-    assert "is not a report" in mistake(*asked, "-o", file)
+    assert "is not a report" in mistake(*asked, "--out", file)
     assert "cannot write in" in mistake(*asked, "-o", tmp_path / "absent/trip.html")
 
 
@@ -82,6 +83,17 @@ def test_a_flood_of_alerts_is_counted_and_hides_no_rare_one(monkeypatch):
     charted = [episode.raised.t for episode in digest.episodes.listed if episode.signals]
     assert charted == [*range(1, 101), 140]
     assert "Only the first 150 of 200" in Parsed(page(digest, "", []).decode()).text
+
+
+@pytest.mark.parametrize(("critical_at", "tones"), [(60, ["warn", "bad"]), (90, ["warn"])])
+def test_an_alert_is_shaded_as_critical_only_from_when_it_was(critical_at, tones):
+    step = {"vehicle": "van", "trip": "A", "id": "1", "kind": "drowsiness", "state": "raised", "message": ""}
+    raised = Alert(**step, seq=1, t=50, severity="warning", evidence={})
+    escalated = Alert(**step, seq=2, t=critical_at, severity="critical", evidence={})
+    found = episodes.Episodes()
+    found.listed = [episodes.Episode(raised, escalated, signals={"spo2": np.array([[49.0, 50], [97, 97]])})]
+    (card,) = alerts(found, 100)
+    assert [path.get("class") for path in card.iter("path")] == [*(f"block {t}" for t in tones), "line"]
 
 
 def test_a_sensor_that_never_worked_covers_nothing():

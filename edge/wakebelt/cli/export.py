@@ -4,14 +4,13 @@ import tempfile
 from collections import deque
 from datetime import datetime
 from pathlib import Path
-from statistics import fmean
 from typing import Annotated
 
 import typer
 
 from wakebelt.cli.options import Assignments, ConfigFile, notice
 from wakebelt.cli.progress import progress
-from wakebelt.cli.reading import Columns, Decimal, Rate, TimeUnit, read_options
+from wakebelt.cli.reading import Columns, Decimal, Rate, TimeUnit, open_trip, progress_through, read_options
 from wakebelt.config.local import load_with_overrides
 from wakebelt.errors import UserError, needs_extra
 
@@ -40,20 +39,18 @@ def export(
     targets = _targets(out, files, force)
     from wakebelt.recordings.export.collected import collect
     from wakebelt.recordings.export.csv import write_csv
-    from wakebelt.recordings.open import open_recording
     from wakebelt.recordings.play import Player
     from wakebelt.recordings.recording import first_part
 
     if as_edf := out.name.lower().endswith(".edf"):
         with needs_extra("formats"):
             from wakebelt.recordings.export.edf import write_edf
-    options = read_options(columns, rate, time_unit, decimal)
-    recordings = [open_recording(file, options, settings) for file in files]
+    recordings = open_trip(files, read_options(columns, rate, time_unit, decimal), settings)
     part, share = first_part(recordings), deque([0.0], maxlen=1)
     try:
         # Beside the output, so that a finished file can be moved there and a failure leaves nothing.
         with tempfile.TemporaryDirectory(prefix=".export-", dir=out.parent) as scratch:
-            with progress("reading", lambda: fmean(r.progress() for r in recordings)) as update:
+            with progress_through(recordings, "reading") as update:
                 trip = collect(Player(recordings, settings, overrides=overrides), Path(scratch), update)
             if not trip.sensors:
                 raise UserError(f"{files[0]} holds no samples, so there is nothing to export")

@@ -1,13 +1,19 @@
-"""The options that say how to read a recording."""
+"""What the commands that read recordings share."""
 
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from pathlib import Path
+from statistics import fmean
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from wakebelt.cli.options import notice, within
+from wakebelt.cli.progress import progress
 
 if TYPE_CHECKING:
-    from wakebelt.recordings.recording import ReadOptions
+    from wakebelt.recordings.recording import ReadOptions, Recording
+    from wakebelt.settings import Settings
 
 _PANEL = "Files that do not explain themselves"
 
@@ -41,3 +47,13 @@ def read_options(columns: Columns, rate: Rate, time_unit: TimeUnit, decimal: Dec
     from wakebelt.recordings.signals import parse_column_option
 
     return ReadOptions(dict(map(parse_column_option, columns or ())), rate, time_unit, decimal, notice)
+
+
+def open_trip(files: list[Path], options: "ReadOptions", settings: "Settings") -> list["Recording"]:
+    from wakebelt.recordings.open import open_recording
+
+    return [open_recording(file, options, settings) for file in files]
+
+
+def progress_through(recordings: list["Recording"], label: str) -> AbstractContextManager[Callable[[], None]]:
+    return progress(label, lambda: fmean(recording.progress() for recording in recordings))

@@ -4,15 +4,13 @@ import sys
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
-from statistics import fmean
 from typing import TYPE_CHECKING, Annotated
 
 import msgspec
 import typer
 
 from wakebelt.cli.options import AsJson, Assignments, ConfigFile, check_speed
-from wakebelt.cli.progress import progress
-from wakebelt.cli.reading import Columns, Decimal, Rate, TimeUnit, read_options
+from wakebelt.cli.reading import Columns, Decimal, Rate, TimeUnit, open_trip, progress_through, read_options
 from wakebelt.config.local import load_with_overrides
 
 if TYPE_CHECKING:
@@ -44,10 +42,7 @@ def replay(
     `--set` override key by key. Nothing is written to the state folder.
     """
     settings, overrides = load_with_overrides(config, assignments)
-    from wakebelt.recordings.open import open_recording
-
-    options = read_options(columns, rate, time_unit, decimal)
-    recordings = [open_recording(file, options, settings) for file in files]
+    recordings = open_trip(files, read_options(columns, rate, time_unit, decimal), settings)
     from wakebelt.cli.view import View
     from wakebelt.outputs.broadcast import broadcast
     from wakebelt.recordings.play import Player
@@ -58,7 +53,7 @@ def replay(
         outputs = [_json_lines(settings, flush=speed is not None) if as_json else (view := View(30)).show]
         if mqtt:
             outputs.append(stack.enter_context(broadcast(settings, player.monitor.status("offline"))))
-        update = stack.enter_context(progress("replaying", lambda: fmean(r.progress() for r in recordings)))
+        update = stack.enter_context(progress_through(recordings, "replaying"))
         for report in player.reports(speed):
             update()
             for output in outputs:

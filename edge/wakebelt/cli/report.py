@@ -2,14 +2,12 @@
 
 import os
 from pathlib import Path
-from statistics import fmean
 from typing import Annotated
 
 import typer
 
 from wakebelt.cli.options import Assignments, ConfigFile
-from wakebelt.cli.progress import progress
-from wakebelt.cli.reading import Columns, Decimal, Rate, TimeUnit, read_options
+from wakebelt.cli.reading import Columns, Decimal, Rate, TimeUnit, open_trip, progress_through, read_options
 from wakebelt.config.layers import overlay
 from wakebelt.config.local import load_with_overrides
 from wakebelt.errors import UserError
@@ -23,9 +21,7 @@ def report(
     files: Annotated[list[Path], typer.Argument(help="One trip, in any files that `replay` takes.")],
     output: Annotated[
         Path | None,
-        typer.Option(
-            "--output", "-o", metavar="FILE", help="By default the first file's name, as .html, here."
-        ),
+        typer.Option("--out", "-o", metavar="FILE", help="By default the first file's name, as .html, here."),
     ] = None,
     columns: Columns = None,
     rate: Rate = None,
@@ -43,15 +39,13 @@ def report(
     _check_output(output)
     from wakebelt.lab.report.digest import Digest
     from wakebelt.lab.report.page import page
-    from wakebelt.recordings.open import open_recording
     from wakebelt.recordings.play import Player
     from wakebelt.recordings.recording import first_part
 
-    options = read_options(columns, rate, time_unit, decimal)
-    recordings = [open_recording(file, options, settings) for file in files]
+    recordings = open_trip(files, read_options(columns, rate, time_unit, decimal), settings)
     player = Player(recordings, overlay(settings, WITH_SIGNALS), overrides=overrides | WITH_SIGNALS)
     digest = Digest()
-    with progress("reading", lambda: fmean(r.progress() for r in recordings)) as update:
+    with progress_through(recordings, "reading") as update:
         for item in player.inputs():
             update()
             for one in player.monitor.feed(item):
@@ -69,7 +63,7 @@ def report(
     try:
         write_atomically(output, page(digest, title, facts))
     except OSError as error:
-        raise UserError(f"cannot write {output}: {error.strerror}; choose another --output") from None
+        raise UserError(f"cannot write {output}: {error.strerror}; choose another --out") from None
     print(output)
 
 
@@ -77,11 +71,11 @@ def _check_output(path: Path) -> None:
     """Before the long work. Only an earlier report may be replaced."""
     try:
         if not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
-            raise UserError(f"cannot write in the folder {path.parent}; choose another --output")
+            raise UserError(f"cannot write in the folder {path.parent}; choose another --out")
         if path.exists() and not (path.is_file() and _head(path) in (OPENING, b"")):
-            raise UserError(f"{path} exists and is not a report; choose another --output")
+            raise UserError(f"{path} exists and is not a report; choose another --out")
     except OSError as error:
-        raise UserError(f"cannot write {path}: {error.strerror}; choose another --output") from None
+        raise UserError(f"cannot write {path}: {error.strerror}; choose another --out") from None
 
 
 def _head(path: Path) -> bytes:

@@ -31,7 +31,7 @@ def _card(episode: Episode, trip_s: float) -> Element:
         title,
         h("p.soft", _course(episode)),
         h("ul.reasons", (h("li", r) for r in reasons)) if isinstance(reasons, list) and reasons else None,
-        _signals(episode, tone, trip_s) if episode.signals else None,
+        _signals(episode, trip_s) if episode.signals else None,
     )
 
 
@@ -43,10 +43,13 @@ def _course(episode: Episode) -> str:
     return f"{words}Cleared after {duration(cleared.t - start)}: {cleared.evidence.get('cause')}."
 
 
-def _signals(episode: Episode, tone: str, trip_s: float) -> list[Element]:
+def _signals(episode: Episode, trip_s: float) -> list[Element]:
     start = episode.raised.t
     axis = Axis(start - BEFORE_S, start + AFTER_S)
-    open_for = axis.blocks(tone, [(start, episode.cleared.t if episode.cleared else trip_s)])
+    end = episode.cleared.t if episode.cleared else trip_s
+    turn = episode.escalated.t if episode.escalated else start if episode.critical else end
+    spans = {"warn": (start, turn), "bad": (turn, end)}
+    open_for = [axis.blocks(tone, [(a, b)]) for tone, (a, b) in spans.items() if a < min(b, axis.end)]
     charts = []
     for name, (t, values) in episode.signals.items():
         limits = STYLES[name].limits_for(values)
