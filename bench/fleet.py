@@ -1,10 +1,10 @@
 """Whether the fleet page keeps up: Mosquitto, the dashboard and Chromium, with 200 simulated vehicles.
 
-    PYTHONPATH=. .venv/bin/python bench/fleet.py [--vehicles 200] [--seconds 60]
+    python bench/fleet.py [--vehicles 200] [--seconds 60]
 
-One vehicle is the service itself, in real time, with a driver whose eyes close every 20 s. The others repeat a
-simulated drive's metrics and waveforms each second, and one of them raises an alert each second. A delay runs
-from when a message was made to the frame that draws it. It needs Linux, and fails if a delay is over a second.
+One vehicle is the service itself, in real time, with a driver whose eyes close every 20 s. The others repeat
+a simulated drive's metrics and waveforms each second, and one of them raises an alert each second. A delay
+runs from when a message was made to the frame that draws it. It needs Linux, and fails on one over a second.
 """
 
 import argparse
@@ -21,6 +21,8 @@ from statistics import median
 
 from msgspec import json, to_builtins
 
+sys.path.insert(0, str(Path(__file__).parents[1]))  # for the tests' broker and browser
+
 from tests.support.broker import MOSQUITTO, Broker
 from tests.support.browser import CHROMIUM, chromium, serving
 from tests.support.commands import WAKEBELT
@@ -34,7 +36,8 @@ WATCH = """() => {
   window.drawn = [];
   window.fewestLive = Infinity;
   new MutationObserver((changes) => {
-    const cells = changes.map((change) => change.target).filter((cell) => cell.matches?.(".open, [title='Heart rate']"));
+    const watched = (cell) => cell.matches?.(".open, [title='Heart rate']");
+    const cells = changes.map((change) => change.target).filter(watched);
     const seen = cells.map((cell) => [cell.parentNode.firstChild.textContent, cell.textContent]);
     fewestLive = Math.min(fewestLive, document.querySelectorAll("tbody tr:not(.old)").length);
     requestAnimationFrame(() => setTimeout(() => drawn.push([Date.now() / 1000, seen])));
@@ -137,9 +140,8 @@ def run(stack, count, seconds):
     took = time.time() - began
     drawn, fewest = page.evaluate("[drawn, fewestLive]")
     memory = Path(f"/proc/{dashboard.pid}/status").read_text().partition("VmHWM:")[2].split()[0]
-    print(
-        f"{count} vehicles for {seconds} s; never fewer than {fewest} live. Load average {os.getloadavg()[0]:.1f}"
-    )
+    print(f"{count} vehicles for {seconds} s; never fewer than {fewest} live")
+    print(f"load average: {os.getloadavg()[0]:.1f}")
     print(f"server: {(cpu_s(dashboard.pid) - server) / took:.0%} of a core, {int(memory) / 1000:.0f} MB")
     print(f"page's main thread: {(busy_s(devtools) - browser) / took:.0%} of a core")
     sent = vehicles.sent + [
