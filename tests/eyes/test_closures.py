@@ -27,6 +27,13 @@ def test_the_first_second_is_enough_to_protect():
     assert Face(5, blinks_until=0).close(1, 4).watch().alarms() == [approx(2.5, abs=0.1)]
 
 
+def test_until_blinks_have_shown_the_shut_level_lids_that_read_half_open_are_timed_short():
+    early, late = (Face(at + 6, shut=0.155, blinks_until=at).close(at, at + 5).watch() for at in (3, 29))
+    assert 3 < early.longest() < 4.5
+    assert len(early.alarms()) == 1
+    assert late.longest() == approx(5, abs=0.1)
+
+
 def test_eyes_shut_from_the_start_are_not_taken_for_open():
     run = Face(20, blinks_until=0).close(0, 5).close(12, 15).watch()
     assert set(run.values("closed_s", 0, 5)) == {None}
@@ -110,6 +117,12 @@ def test_a_picture_frozen_in_mid_blink_is_unknown(codec_noise):
     assert set(run.values("closed_s", 20.6, 28)) == {None}
     assert run.readings[27].perclos.reason == "frozen"
     assert run.gazes[-1].closed_s == 0
+
+
+def test_time_that_turns_out_to_have_been_frozen_is_not_added_to_the_rest_of_the_blink():
+    run = Face(30, blinks_until=20).close(20, 22.3).freeze(20.03, 22).watch()
+    assert run.longest(start=22) > 0
+    assert run.ended("closures") == []
 
 
 def test_a_still_sleeper_is_not_frozen_while_the_camera_sees_motion():

@@ -1,4 +1,5 @@
 import json
+import time
 
 import pytest
 
@@ -49,3 +50,9 @@ def test_a_long_stop_does_not(restart):
 @pytest.mark.parametrize(("per_minute", "kept"), [(15.5, True), (12, False)])
 def test_after_a_reboot_with_no_clock_the_vitals_must_go_on_where_they_stopped(restart, per_minute, kept):
     assert restart(per_minute, boot="another") == kept
+
+
+def test_a_clock_that_has_jumped_back_does_not_make_a_stop_short(restart, monkeypatch):
+    monkeypatch.setattr(wallclock, "is_synchronised", lambda: True)
+    assert restart(per_minute=12, boot="another", utc=time.time() - 10)
+    assert not restart(per_minute=15, boot="another", utc=time.time() + 86_400)

@@ -1,12 +1,13 @@
 import threading
-from itertools import pairwise
+import time
+from itertools import count, pairwise
 
 import numpy as np
 import pytest
 
 from tests.support.broker import eventually
 from wakebelt.errors import SensorError
-from wakebelt.samples import Health, Samples
+from wakebelt.samples import Health, Samples, Tick
 from wakebelt.service import feeds
 
 
@@ -61,3 +62,25 @@ def test_a_hung_sensor_is_reported_and_reopened_and_stalls_nothing(monkeypatch):
     fault = next(n for n, item in enumerate(inputs) if isinstance(item, Health) and item.sensor == "hung")
     assert inputs[fault].reason == "hung"
     assert rows(inputs[:fault], "sound") > 0
+
+
+def test_a_hung_sensor_holds_up_neither_a_stop_nor_the_exit():
+    feed, stuck, released = feeds.LiveFeed(), [], threading.Event()
+    feed.start(
+        [Scripted("hung", feed.clock, lambda: stuck.append(threading.current_thread()) or released.wait(30))]
+    )
+    (thread,) = eventually(lambda: stuck)
+    feed.stop()
+    still_stuck = thread.is_alive()
+    released.set()
+    assert still_stuck and thread.daemon
+
+
+def test_the_trip_s_time_does_not_follow_the_wall_clock(monkeypatch):
+    hours, feed, inputs = count(), feeds.LiveFeed(), []
+    monkeypatch.setattr(time, "time", lambda: 3600.0 * next(hours))
+    feed.start([Scripted("sound", feed.clock)])
+    ticks = eventually(lambda: inputs.extend(feed.take()) or [i for i in inputs if isinstance(i, Tick)])
+    feed.stop()
+    assert ticks[0].t < 600
+    assert rows(inputs, "sound") > 0

@@ -89,9 +89,12 @@ def short_trip(absent_broker, monkeypatch):
     return drive
 
 
-@pytest.mark.parametrize("folder", ["/proc/sys", "/dev/null/state"], ids=["read-only", "impossible"])
-def test_the_buzzer_sounds_with_no_broker_and_no_usable_state_folder(short_trip, folder):
-    assert any(state for _, state in short_trip(f"state_dir={folder}").states)
+@pytest.mark.parametrize("folder", [".", "file/state"], ids=["unwritable", "impossible"])
+def test_the_buzzer_sounds_with_no_broker_and_no_usable_state_folder(short_trip, tmp_path, folder):
+    (tmp_path / "file").touch()
+    for name in ("outbox.sqlite", "config.json", "baseline-simulated.json"):  # even root cannot write these
+        (tmp_path / name).mkdir()
+    assert any(state for _, state in short_trip(f"state_dir={tmp_path / folder}").states)
 
 
 def test_a_jumping_wall_clock_changes_no_duration(short_trip, tmp_path, monkeypatch, caplog):

@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 
@@ -25,6 +26,9 @@ from wakebelt.errors import SensorError
 from wakebelt.settings.camera import CameraSettings
 from wakebelt.vision import models
 from wakebelt.vision.detect import HaarDetector
+from wakebelt.vision.face import EyePlace
+from wakebelt.vision.geometry import Box
+from wakebelt.vision.lids import Lids
 from wakebelt.vision.life import Life
 from wakebelt.vision.pipeline import Vision
 
@@ -58,6 +62,25 @@ def test_covered_eyes_are_unknown(name, cover, onset):
 def test_with_one_eye_covered_the_other_is_read(eye):
     bare, sights = covered("mit_face", partial(hand, eyes=[eye]), 0.4)
     assert signal(sights, "ear") == pytest.approx(signal(bare, "ear"), abs=0.06)
+
+
+@needs_models
+def test_a_foreshortened_eye_reads_neither_wider_than_from_the_front_nor_shut():
+    picture, ratios = still("vitallens_2"), []
+    face = watch([(0, picture)])[0].face
+    for facing in (1.0, 0.75):
+        seen = cv2.resize(picture, None, fx=facing, fy=1)
+        boxes = (eye.box for eye in face.eyes)
+        eyes = [
+            EyePlace(
+                Box(complex(facing * b.centre.real, b.centre.imag), facing * b.across, facing * b.down),
+                facing,
+            )
+            for b in boxes
+        ]
+        grey = cv2.cvtColor(seen, cv2.COLOR_BGR2GRAY)
+        ratios.append(Lids(models.load(models.EYE)).measure(0, seen, grey, replace(face, eyes=eyes), 100, 1))
+    assert 0.75 < ratios[1] / ratios[0] < 1.05
 
 
 @needs_models

@@ -1,8 +1,12 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.support.video import scene, write
+from wakebelt.vision.clip import Clip
 from wakebelt.vision.detect import Detection
 from wakebelt.vision.geometry import Box
 from wakebelt.vision.health import HealthWatch
@@ -42,3 +46,11 @@ def test_someone_who_leans_in_does_not_keep_the_driver_out():
     seat.survey(visitor.box, [driver, visitor])
     assert seat.choose([driver], absent_s=5) is None
     assert seat.choose([driver], absent_s=31) == driver
+
+
+def test_a_clip_s_times_go_on_through_repeated_and_backward_stamps_and_keep_a_gap(tmp_path):
+    clip = Clip(write(tmp_path / "a.avi", map(scene, range(7)), fps=10))
+    stamps_ms = iter([500, 600, 600, 700, 100, 200, 600])
+    real = clip._capture
+    clip._capture = SimpleNamespace(read=real.read, release=real.release, get=lambda _: next(stamps_ms))
+    assert [t for t, _ in clip.frames()] == pytest.approx([0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.9])

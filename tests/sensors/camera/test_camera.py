@@ -127,11 +127,12 @@ def test_the_whole_sensor_is_in_view_and_the_lens_is_set_for_the_seat(tmp_path):
 
 
 def test_a_loose_cable_times_out_and_closes(finger, monkeypatch):
-    monkeypatch.setattr(picamera, "WAIT_S", 0.01)
+    monkeypatch.setattr(
+        "wakebelt.sim.camera._block", lambda limit=None: limit or pytest.fail("it waits for ever")
+    )
     device = PiCamera(VirtualCamera(finger, "cable"))
     with pytest.raises(SensorError, match="ribbon cable"):
         device.read()
-    monkeypatch.setattr("wakebelt.sim.camera._block", lambda: pytest.fail("stop() waits behind the capture"))
     device.close()
 
 

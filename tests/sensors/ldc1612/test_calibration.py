@@ -27,12 +27,12 @@ def test_it_finds_the_current_that_the_datasheet_gives_for_a_coil(rp_ohm, idrive
     assert found.items() < DRIVE.items() and len(found) == 3
 
 
-@pytest.mark.parametrize("errno", [121, 110])
-def test_a_bus_error_at_any_transfer_is_ridden_out(errno):
+@pytest.mark.parametrize(("errno", "pace"), [(121, 1), (110, 0.1)], ids=["121", "110, retried at once"])
+def test_a_bus_error_at_any_transfer_is_ridden_out(errno, pace):
     for transfer in range(150):
         rig = Rig()
         rig.belt.buses[1].errors.extend([0] * transfer + [errno])
-        assert calibrate(rig.boards, rig.sleep) == DRIVE
+        assert calibrate(rig.boards, lambda seconds, rig=rig: rig.sleep(pace * seconds)) == DRIVE
 
 
 def test_a_reset_during_the_search_starts_it_again():
