@@ -100,6 +100,12 @@ def test_a_driver_who_starts_sleepy_is_seen_and_never_becomes_the_baseline(lids,
     assert score.baseline == Baseline()
 
 
+def test_a_score_that_outlasts_its_signs_still_names_its_cause():
+    found = drive((400, None, eyes(), None), (500, None, eyes(0.6), None), (300, None, eyes(0.2), None))
+    raised = [one.evidence["reasons"] for one in found if one.measure.level in ("tiring", "drowsy")]
+    assert all(raised) and raised[-1] == ["Signs of drowsiness in the eyes over the last minutes"]
+
+
 def test_steady_vitals_do_not_outvote_the_eyes():
     assert drive((600, *ALERT), (200, breath(), eyes(closure_s=1.2), heart()))[-1].measure.level == "drowsy"
 

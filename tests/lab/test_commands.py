@@ -14,9 +14,12 @@ from wakebelt.config.model import load_model
 from wakebelt.errors import UserError
 from wakebelt.lab import drives, fit
 from wakebelt.lab.labels import Words
+from wakebelt.lab.tables import table_rows
 from wakebelt.monitor import Monitor
+from wakebelt.recordings.mcap.format import Header
+from wakebelt.recordings.mcap.writer import PartWriter
 from wakebelt.recordings.open import open_recording
-from wakebelt.recordings.recording import ReadOptions, Recording, merge
+from wakebelt.recordings.recording import ReadOptions, merge
 from wakebelt.samples import Mark
 from wakebelt.settings import Settings
 
@@ -37,10 +40,13 @@ def record(name, t, **signals):
     np.savetxt(name, np.array([t, *signals.values()]).T, "%.4f", ",", header=header, comments="")
 
 
-def slowing_drive(name, rate):
+def slowing_drive(name, rate, origin=0):
     """The breath slows by a fifth from 500 s. An incident at 950 s makes the windows from 800 s drowsy."""
     t = np.arange(0, 1000, 0.2)
-    record(name, t, resp=np.sin(2 * np.pi * np.cumsum(np.where(t < 500, rate, 0.8 * rate)) / 300))
+    # With even breaths, the features of variation would measure only rounding.
+    uneven = np.random.default_rng(rate).normal(1, 0.05, 250).repeat(20)
+    rates = np.where(t < 500, rate, 0.8 * rate) * uneven
+    record(name, origin + t, resp=np.sin(2 * np.pi * np.cumsum(rates) / 300))
 
 
 def table(people=4, labels=("awake", "drowsy"), header="person,label,x"):
@@ -79,17 +85,59 @@ def test_from_recordings_and_incidents_to_a_model_that_the_monitor_runs(run):
     assert 0.5 < last.drowsiness.value == approx(model.probability(monitor.features()), abs=0.01)
 
 
-def test_marks_label_a_recording_and_the_noisiest_can_be_dropped(run, monkeypatch):
-    def marked(path, options, settings):
-        inputs = [*open_recording(path, options).inputs, Mark(1000, kss=8)]
-        return Recording(path, iter(inputs), lambda: 0)
+def rows_of(*names, labels=None, drop_noisiest=0.0, notice=print):
+    if labels:
+        Path("labels.csv").write_text(labels)
+    paths, options = [Path(name) for name in names], ReadOptions(notice=notice)
+    return drives.drive_rows(
+        paths, labels and Path("labels.csv"), Words(), drop_noisiest, options, Settings(), id
+    )
 
-    monkeypatch.setattr(drives, "open_recording", marked)
+
+def test_the_parts_of_a_trip_are_one_drive_and_its_marks_label_it(run):
+    slowing_drive("a.csv", 15)
+    inputs = [*merge([open_recording(Path("a.csv"), ReadOptions())]), Mark(999.9, "incident")]
+    for name, start, end in (("1.mcap", 0, 700), ("2.mcap", 700, None)):
+        part = PartWriter(
+            Path(name), Header(trip="T", start=start, time=None, inputs_before=start, settings={})
+        )
+        part.write(inputs[start:end], [])
+        part.finish()
+        part.close()
+    rows = rows_of("2.mcap", "1.mcap")
+    assert {row.person for row in rows} == {"1"}
+    assert [row[2:] for row in rows] == [
+        row[2:] for row in rows_of("a.csv", labels="record,t,label\na,999.9,incident")
+    ]
+    assert {row.label for row in rows} == {0, 1}
+
+
+def test_a_folder_is_one_drive(run):
+    Path("van").mkdir()
+    with pytest.raises(UserError, match="holds no files"):
+        rows_of("van")
+    slowing_drive("van/belt.csv", 15)
+    record("van/beats.csv", np.arange(1000.0), ibi_ms=1000 + 30 * np.sin(np.arange(1000)))
+    last = rows_of("van", labels="record,kss\nvan,3")[-1]
+    assert last.drive == "van" and {"breath_mean", "heart_rate"} <= last.features.keys()
+
+
+def test_a_label_may_be_on_the_recordings_own_clock_but_not_outside_the_drive(run):
+    slowing_drive("a.csv", 15, origin=1_800_000_000)
+    by_seconds, by_clock = (
+        rows_of("a.csv", labels=f"record,t,label\na,{t},incident") for t in (950, "2027-01-15 08:15:50")
+    )
+    assert by_seconds == by_clock
+    with pytest.raises(UserError, match="lasts 999 s, but its incident is at"):
+        rows_of("a.csv", labels="record,t,label\na,950000,incident")
+
+
+def test_a_rating_labels_the_minutes_before_it_and_the_noisiest_can_be_dropped(run):
     slowing_drive("clean.csv", 15)
     t, wave = np.loadtxt("clean.csv", delimiter=",", skiprows=1).T
     record("noisy.csv", t, resp=wave + np.random.default_rng(0).normal(0, 0.4, len(t)))
-    paths, notices = [Path("clean.csv"), Path("noisy.csv")], []
-    rows = drives.drive_rows(paths, None, Words(), 0.5, ReadOptions(notice=notices.append), Settings(), id)
+    labels, notices = "record,t,kss\nclean,1000,8\nnoisy,1000,8", []
+    rows = rows_of("clean.csv", "noisy.csv", labels=labels, drop_noisiest=0.5, notice=notices.append)
     assert [(row.drive, row.t, row.label) for row in rows] == [("clean", t, 1) for t in range(855, 1000, 15)]
     assert "noisy is among the noisiest" in notices[0]
 
@@ -131,8 +179,10 @@ def test_coils_and_fusions_against_a_reference(run):
         ({"people": 4}, "", "give --folds 4"),
         ({"header": "person,mood,x"}, "", "has no labels"),
         ({"header": "name,label,x"}, "", "needs a column `person`"),
+        ({"header": "person,label,Label"}, "", "two columns named label"),
         ({"labels": ("W", "N1")}, "", "--awake and --drowsy"),
         ({}, "--features y", "no feature 'y'"),
+        ({}, "--drop-noisiest 0.1", "needs recordings"),
         ({}, "--out table.csv", "written over"),
         ({}, "--out nowhere/model.json", "folder that exists"),
     ],
@@ -142,6 +192,12 @@ def test_bad_data_gets_a_clear_error_and_no_model(run, data, options, words):
     with pytest.raises(UserError, match=words):
         run(f"train table.csv {options}")
     assert not Path("model.json").exists()
+
+
+def test_features_may_differ_only_in_case_and_the_scale_may_reach_ten(run):
+    Path("table.csv").write_text("person,kss,HRV_Cd,HRV_CD\na,10,1,2\n")
+    (row,) = table_rows(Path("table.csv"), ReadOptions(), Words())
+    assert (row.label, row.features) == (1, {"hrv_cd": 1, "hrv_cd_2": 2})
 
 
 def test_too_many_rows_are_refused_with_the_way_to_thin_them(run, monkeypatch):
@@ -159,6 +215,8 @@ def test_recordings_with_no_labels(run):
         run("train a.csv")
     with pytest.raises(UserError, match="labels for none"):
         run("train a.csv --labels labels.csv")
+    with pytest.raises(UserError, match="give no features"):
+        rows_of("a.csv", labels="record,kss\na,3")
 
 
 def test_a_missing_umap_names_its_extra(run, monkeypatch):

@@ -31,8 +31,24 @@ def test_a_label_file_as_a_spreadsheet_saves_it(tmp_path):
     (path := tmp_path / "labels.csv").write_text(
         "Study 3\nFile;Subject;Time (s);Label\ndata/a.csv.gz;Zoé;12,5;incident\n", "utf-16", newline="\r\n"
     )
-    drive = read_labels(path, ReadOptions(), ["a"])["a"]
+    drive = read_labels(path, ReadOptions(), ["a"], Words())["a"]
     assert (drive.person, drive.notes[0].start, drive.notes[0].is_incident) == ("Zoé", 12.5, True)
+
+
+@pytest.mark.parametrize(
+    ("heading", "late", "early"),
+    [("t", 3000, 90), ("Start (min)", 50, 1.5), ("time_ms", 3_000_000, 90_000), ("time", "50:00", "0:01:30")],
+)
+def test_times_are_read_in_their_own_unit_and_in_any_order(tmp_path, heading, late, early):
+    (path := tmp_path / "labels.csv").write_text(f"record,{heading},kss\na,{late},8\na,{early},2\n")
+    assert [note.start for note in read_labels(path, ReadOptions(), ["a"], Words())["a"].notes] == [3000, 90]
+
+
+def test_whatever_is_ignored_is_named(tmp_path):
+    (path := tmp_path / "labels.csv").write_text("record,onset,label\na,1,drowsey\nb,2,Awake\n")
+    notices = []
+    read_labels(path, ReadOptions(notice=notices.append), ["a"], Words())
+    assert [notice.rpartition(": ")[2] for notice in notices] == ["['onset']", "['b']", "['drowsey']"]
 
 
 @pytest.mark.parametrize(
@@ -43,10 +59,11 @@ def test_a_label_file_as_a_spreadsheet_saves_it(tmp_path):
         ("record,t,kss\na,1,3\na,2,12", "line 3: kss is 12"),
         ("record,start,end,label\na,9,1,awake", "must come after"),
         ("record,person,kss\na,x,1\na,y,1", "one person"),
+        ("record,t,kss\na,1,3\n,2,4", "line 3: the row names no recording"),
         ("record,t,label\n", "no rows"),
     ],
 )
 def test_a_bad_label_file(tmp_path, text, words):
     (path := tmp_path / "labels.csv").write_text(text)
     with pytest.raises(UserError, match=words):
-        read_labels(path, ReadOptions(), ["a"])
+        read_labels(path, ReadOptions(), ["a"], Words())

@@ -99,6 +99,7 @@ def evaluate(
     if pictures:
         study.save(pictures / "confusion.png", draw.confusion(summary.results))
         if umap:
+            notice("drawing the UMAP, which can take a minute or two")
             study.save(pictures / "umap.png", draw.separability(chosen, seed))
 
 

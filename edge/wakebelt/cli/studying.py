@@ -16,9 +16,12 @@ if TYPE_CHECKING:
 
 _DATA, _PROTOCOL = "The data", "The protocol"
 PLURALS = {"person": "people", "drive": "drives"}
+AS_IT_IS = "The model as it is (no test, if it was trained on these people)"
 WIDTH = 120  # of a table that goes to a file
 
-Files = Annotated[list[Path], typer.Argument(help="Recordings, one for each drive, or tables of features.")]
+Files = Annotated[
+    list[Path], typer.Argument(help="Tables of features, or recordings: a file or a folder for each drive.")
+]
 Labels = Annotated[
     Path | None,
     typer.Option(
@@ -107,7 +110,7 @@ def print_summary(summary: "Summary") -> None:
     from msgspec.structs import astuple
 
     unit = PLURALS[summary.grouped_by]
-    tested = f"Tested on unseen {unit}, in {summary.folds} folds" if summary.folds else "The model as it is"
+    tested = f"Tested on unseen {unit}, in {summary.folds} folds" if summary.folds else AS_IT_IS
     print(f"{summary.awake_rows} awake and {summary.drowsy_rows} drowsy rows, from {summary.groups} {unit}")
     print(f"Features: {', '.join(summary.features)}\n{tested}, with 95 % intervals:")
     print_table(

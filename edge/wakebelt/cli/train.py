@@ -70,6 +70,8 @@ def train(
     about = {"note": note, **model.about, "tested": summary}
     study.save(out, msgspec.json.encode(msgspec.structs.replace(model, about=about)) + b"\n")
     (print_json if as_json else studying.print_summary)(summary)
+    searched = (f"{name} = {x:g}" for name, x in model.about.items() if name not in recipe._fields)
+    notice(f"the grid search chose {', '.join(searched)}")
     if foreign := [name for name in names if name not in FEATURES]:
         notice(f"wrote {out}, for `evaluate --model` only: the service does not compute {foreign[0]}")
     else:

@@ -19,6 +19,7 @@ from wakebelt.settings.drowsiness import DrowsinessSettings
 TIRING_SHARE = 0.65  # of the threshold for drowsy
 HYSTERESIS = 0.1  # a level is left only this far below where it was entered
 SLEEPY = 0.5  # from this much absolute evidence on, no baseline is learned
+WORTH_NAMING = 0.25
 HOLD_S = 120  # a lost sensor's last word counts in full for so long, and then fades over one window
 
 FEATURES = (
@@ -111,7 +112,7 @@ class DrowsinessScore:
                 total, weights = total + fresh * sensor.quality * value, weights + fresh * sensor.quality
                 lead = fresh * value if sensor.source == eyes.SOURCE else lead
                 reasons += (
-                    words if then == now else f"{words}, when last seen" for words in sensor.sentences
+                    words if then == now else f"{words}, when last seen" for words in _words(sensor, value)
                 )
             if then == now:
                 evidence |= {f"{sensor.source}_score": round(value, 2), **sensor.figures}
@@ -128,6 +129,12 @@ class DrowsinessScore:
         if value >= drowsy * TIRING_SHARE - HYSTERESIS * (self._level != "awake"):
             return "tiring"
         return "awake"
+
+
+def _words(sensor: SensorEvidence, value: float) -> tuple[str, ...]:
+    """A smoothed value outlasts the signs that raised it, and an alert must still name its cause."""
+    lingering = (f"Signs of drowsiness in the {sensor.source} over the last minutes",)
+    return sensor.sentences or lingering * (value >= WORTH_NAMING)
 
 
 def _freshness(age: float) -> float:

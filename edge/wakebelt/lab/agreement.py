@@ -13,9 +13,9 @@ from msgspec.structs import replace
 
 from wakebelt.breath.breathing import SIGNAL
 from wakebelt.errors import UserError
+from wakebelt.lab.trips import Trip, by_drive
 from wakebelt.monitor import Monitor
-from wakebelt.recordings.open import open_recording
-from wakebelt.recordings.recording import ReadOptions, merge
+from wakebelt.recordings.recording import ReadOptions
 from wakebelt.reports import Measure, Metrics
 from wakebelt.samples import Samples
 from wakebelt.settings import Settings
@@ -62,15 +62,16 @@ def compare(
         raise UserError(
             f"{quoted(reference)} is no breathing signal; read it as one with --column NAME=resp_ref"
         )
-    pairs = defaultdict(list)
-    for done, path in enumerate(paths):
-        recording, bench = open_recording(path, options, settings), _Bench(reference, settings)
-        for item in merge([recording]):
+    pairs, drives = defaultdict(list), by_drive(paths, options)
+    done: list[str] = []
+    for name, files in drives.items():
+        trip, bench = Trip(files, options, settings), _Bench(reference, settings)
+        for item in trip.inputs(lambda part: progress((len(done) + part) / len(drives))):
             if isinstance(item, Samples):
                 bench.feed(item)
-                progress((done + recording.progress()) / len(paths))
-        for method, pair in bench.pairs(path):
+        for method, pair in bench.pairs(name):
             pairs[method].append(pair)
+        done.append(name)
     if not pairs:
         raise UserError(
             f"{reference} never gave a breathing rate; it needs at least {WINDOW_S} s of breathing"
@@ -124,19 +125,19 @@ class _Bench:
         for name in FUSIONS if signals else ():
             self._feed(name, Samples(block.t, signals))
 
-    def pairs(self, path: Path) -> Iterator[tuple[str, Pair]]:
+    def pairs(self, drive: str) -> Iterator[tuple[str, Pair]]:
         signals = [name for name in self._monitors if name not in FUSIONS]
         if self._reference not in signals:
             fix = suggestion(self._reference, signals) if signals else "it has no breathing signal at all"
-            raise UserError(f"{path} has no signal {self._reference}; {fix}")
+            raise UserError(f"{drive} has no signal {self._reference}; {fix}")
         if len(signals) == 1:
-            raise UserError(f"{path} has no breathing signal to compare with {self._reference}")
+            raise UserError(f"{drive} has no breathing signal to compare with {self._reference}")
         for method in (name for name in self._monitors if name != self._reference):
             for t, truth in self._rates[self._reference].items():
                 if truth.value is not None:
                     found = self._rates[method].get(t) or Measure.unknown("no_signal")
                     rate = math.nan if found.value is None else found.value
-                    yield method, Pair(path.name, truth.value, rate, found.quality)
+                    yield method, Pair(drive, truth.value, rate, found.quality)
 
     def _feed(self, method: str, block: Samples) -> None:
         for report in self._monitors[method].feed(block):

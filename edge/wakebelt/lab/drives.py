@@ -11,10 +11,10 @@ import numpy as np
 from wakebelt.drowsiness.evidence import STEP_S, WINDOW_S
 from wakebelt.errors import UserError
 from wakebelt.lab.examples import Row
-from wakebelt.lab.labels import DriveNotes, Note, Words, classes, drive_name, read_labels
+from wakebelt.lab.labels import RATED_S, DriveNotes, Note, Words, classes, read_labels
+from wakebelt.lab.trips import Trip, by_drive
 from wakebelt.monitor import Monitor
-from wakebelt.recordings.open import open_recording
-from wakebelt.recordings.recording import ReadOptions, merge
+from wakebelt.recordings.recording import ReadOptions
 from wakebelt.reports import Metrics
 from wakebelt.samples import Mark
 from wakebelt.settings import Settings
@@ -25,26 +25,37 @@ Progress = Callable[[float], None]
 @dataclass
 class Drive:
     name: str
+    origin: float
+    length: float = 0.0
     windows: dict[float, Mapping[str, float]] = field(default_factory=dict)  # by the time of their end
     marks: list[Note] = field(default_factory=list)
     breath_qualities: list[float] = field(default_factory=list)
 
+    def placed(self, note: Note) -> Note:
+        """With times from the first sample. They may be on the file's own clock where that cannot mislead."""
+        latest, given = self.length + RATED_S, note.start
+        if self.origin > latest and (note.start > latest or note.end > latest):
+            note = note._replace(start=note.start - self.origin, end=note.end - self.origin)
+        # A stray incident would make the whole drive an example of being awake.
+        if note.is_incident and not 0 <= note.start <= latest:
+            raise UserError(
+                f"{self.name} lasts {self.length:.0f} s, but its incident is at {given:.0f} s;"
+                " give the time in seconds from the first sample"
+            )
+        return note
 
-def play(path: Path, options: ReadOptions, settings: Settings, progress: Progress) -> Drive:
-    recording, monitor, drive = (
-        open_recording(path, options, settings),
-        Monitor(settings),
-        Drive(drive_name(path)),
-    )
-    for item in merge([recording]):
+
+def play(name: str, trip: Trip, settings: Settings, progress: Progress) -> Drive:
+    monitor, drive = Monitor(settings), Drive(name, trip.origin)
+    for item in trip.inputs(progress):
         if isinstance(item, Mark):
             drive.marks.append(Note(item.label, item.kss or math.nan, item.t))
-        seconds = [report for report in monitor.feed(item) if isinstance(report, Metrics)]
-        if seconds and (last := seconds[-1]).t % STEP_S == 0:
-            drive.breath_qualities.append(last.respiratory_rate.quality)
-            if features := monitor.features():
-                drive.windows[last.t] = features
-            progress(recording.progress())
+        if seconds := [report for report in monitor.feed(item) if isinstance(report, Metrics)]:
+            drive.length = seconds[-1].t
+            if drive.length % STEP_S == 0:
+                drive.breath_qualities.append(seconds[-1].respiratory_rate.quality)
+                if features := monitor.features():
+                    drive.windows[drive.length] = features
     return drive
 
 
@@ -57,25 +68,24 @@ def drive_rows(
     settings: Settings,
     progress: Progress,
 ) -> list[Row]:
-    names = [drive_name(path) for path in paths]
-    if twice := [name for name in names if names.count(name) > 1]:
-        raise UserError(f"two recordings are named {twice[0]}; labels go by name, so rename one")
-    known = read_labels(labels, options, names) if labels else {}
-    if labels and known.keys().isdisjoint(names):
-        raise UserError(f"{labels} has labels for none of these recordings; name them as in {names[0]}")
+    files = by_drive(paths, options)
+    known = read_labels(labels, options, files, words) if labels else {}
     drives: list[Drive] = []
-    for path in paths:
-        drives.append(play(path, options, settings, lambda part: progress((len(drives) + part) / len(paths))))
+    rows: dict[str, list[Row]] = {}
+    for name, own in files.items():
+        trip = Trip(own, options, settings)
+        drives.append(play(name, trip, settings, lambda part: progress((len(drives) + part) / len(files))))
+        rows[name] = _labelled(drives[-1], known.get(name, DriveNotes()), words)
     if not (labels or any(drive.marks for drive in drives)):
         raise UserError("the recordings hold no labels; give a label file with --labels")
-    rows = {d.name: _labelled(d, known.get(d.name, DriveNotes()), words) for d in drives}
-    if not any(rows.values()):
+    if not any(drive.windows for drive in drives):
+        raise UserError("the recordings give no features; breath and heart need 5 minutes of good signal")
+    if not (kept := [drive for drive in drives if rows[drive.name]]):
         raise UserError("no window has a label; check the labels' words (--awake, --drowsy) and their times")
     for drive in drives:
         if not rows[drive.name]:
             options.notice(f"{drive.name} has no labelled window, and is left out")
-    kept = [drive for drive in drives if rows[drive.name]]
-    for drive in sorted(kept, key=lambda d: fmean(d.breath_qualities))[: round(drop_noisiest * len(kept))]:
+    for drive in _noisiest(kept, drop_noisiest):
         options.notice(f"{drive.name} is among the noisiest, and is left out")
         rows[drive.name] = []
     if not all(known.get(drive.name, DriveNotes()).person for drive in kept):
@@ -83,9 +93,15 @@ def drive_rows(
     return [row for some in rows.values() for row in some]
 
 
+def _noisiest(drives: Sequence[Drive], share: float) -> list[Drive]:
+    if share and not any(any(drive.breath_qualities) for drive in drives):
+        raise UserError("--drop-noisiest goes by the breathing signal, and these recordings have none")
+    return sorted(drives, key=lambda drive: fmean(drive.breath_qualities))[: round(share * len(drives))]
+
+
 def _labelled(drive: Drive, said: DriveNotes, words: Words) -> list[Row]:
     centres = np.array(list(drive.windows)) - WINDOW_S / 2
-    found = classes([*said.notes, *drive.marks], centres, words).tolist()
+    found = classes([*map(drive.placed, said.notes), *drive.marks], centres, words).tolist()
     return [
         Row(said.person or drive.name, drive.name, t, label, features)
         for (t, features), label in zip(drive.windows.items(), found, strict=True)

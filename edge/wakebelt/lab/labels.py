@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from wakebelt.errors import UserError
-from wakebelt.lab.sheet import DRIVE, LABELS, PERSON, TIME, Sheet
+from wakebelt.lab.sheet import DRIVE, END, LABELS, PERSON, TIME, Sheet
 from wakebelt.recordings.recording import ReadOptions
 from wakebelt.samples import Floats, Mask
+from wakebelt.text import quoted
 
 AWAKE, DROWSY, NEITHER = 0.0, 1.0, math.nan
 INCIDENT = "incident"
@@ -78,16 +79,20 @@ def drive_name(path: Path | str) -> str:
     return stem if stem and suffix[:1].isalpha() else name
 
 
-def read_labels(path: Path, options: ReadOptions, drives: Collection[str]) -> dict[str, DriveNotes]:
+def read_labels(
+    path: Path, options: ReadOptions, drives: Collection[str], words: Words
+) -> dict[str, DriveNotes]:
     """By drive. A row may name one of `drives`, or its file."""
     sheet = Sheet(path, options)
     if not (sheet.has(*DRIVE) and sheet.has(*LABELS, *PERSON)):
         raise UserError(f"{path} needs a column `record`, and one of `label` or `kss`")
     found: dict[str, DriveNotes] = defaultdict(DriveNotes)
-    notes = map(Note, sheet.words("label"), sheet.ratings(), sheet.numbers(*TIME), sheet.numbers("end"))
+    notes = map(Note, sheet.words("label"), sheet.ratings(), sheet.seconds(*TIME), sheet.seconds(*END))
     for row, (name, person, note) in enumerate(
         zip(sheet.words(*DRIVE), sheet.words(*PERSON), notes, strict=True)
     ):
+        if not name:
+            raise sheet.error(row, "the row names no recording; repeat the name on every row")
         drive = found[name if name in drives else drive_name(name)]
         if note.is_incident and math.isnan(note.start):
             raise sheet.error(row, "an incident needs its time in seconds, under `t`")
@@ -99,4 +104,14 @@ def read_labels(path: Path, options: ReadOptions, drives: Collection[str]) -> di
             )
         drive.person = person or drive.person
         drive.notes.append(note)
+    if found.keys().isdisjoint(drives):
+        raise UserError(f"{path} has labels for none of these recordings; name them as in {min(drives)}")
+    said = {word.lower() for word in sheet.words("label")}
+    for what, unused in {
+        "columns": sheet.other_columns(),
+        "labels of recordings that were not given": found.keys() - drives,
+        "labels that are neither awake nor drowsy": said - {"", INCIDENT, *words.awake, *words.drowsy},
+    }.items():
+        if unused:
+            options.notice(f"{path}: ignoring the {what}: {quoted(sorted(unused), 100)}")
     return dict(found)

@@ -1,6 +1,7 @@
 """The figures of an evaluation, each as the bytes of a PNG file."""
 
 import io
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from importlib import import_module
 from typing import Any
@@ -39,7 +40,8 @@ def separability(examples: Examples, seed: int) -> bytes:
         np.ptp(examples.x, axis=0), examples.x.std(axis=0), 1
     )
     umap = library.UMAP(n_neighbors=min(NEIGHBOURS, len(x) - 1), init="random", random_state=seed, n_jobs=1)
-    points = umap.fit_transform(x)
+    with warnings.catch_warnings(action="ignore", category=FutureWarning):  # meant for us, not the user
+        points = umap.fit_transform(x)
     figure = _figure(2)
     by_label, by_group = _panels(figure, ["UMAP, by label", "UMAP, by person or drive"])
     for name, rows in (("awake", ~examples.drowsy), ("drowsy", examples.drowsy)):
@@ -71,7 +73,8 @@ def quality_against_error(pairs: Mapping[str, Sequence[Pair]]) -> bytes:
 
 
 def _shape(panels: int) -> tuple[int, int]:
-    return -(-panels // COLUMNS), min(panels, COLUMNS)
+    rows = -(-panels // COLUMNS)
+    return rows, -(-panels // rows)
 
 
 def _figure(panels: int) -> Figure:

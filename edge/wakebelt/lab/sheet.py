@@ -1,5 +1,6 @@
 """A small table of labels or features, read whole."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,13 +10,22 @@ from wakebelt.errors import UserError
 from wakebelt.recordings.recording import ReadOptions
 from wakebelt.recordings.source import Source
 from wakebelt.recordings.table import Chunk, Heading, Table
+from wakebelt.recordings.times import UNITS, TimeColumn
 from wakebelt.samples import Floats
 
 MAX_CELLS = 5_000_000
 PERSON = ("person", "subject", "participant", "driver")
 DRIVE = ("drive", "record", "recording", "file", "video")
-TIME = ("t", "time", "start")
 LABELS = ("label", "kss")
+
+
+def _with_units(*names: str) -> tuple[str, ...]:
+    return tuple(name + suffix for name in names for suffix in ("", *(f"_{unit}" for unit in UNITS)))
+
+
+TIME = _with_units("t", "time", "timestamp", "start", "start_time")
+END = _with_units("end", "end_time", "stop")
+_ROLES = (*PERSON, *DRIVE, *TIME, *END, *LABELS)
 
 
 def _names_rows(headings: list[Heading]) -> bool:
@@ -31,15 +41,26 @@ def is_sheet(path: Path) -> bool:
             return False
 
 
+def _distinct_names(path: Path, headings: Sequence[Heading]) -> list[str]:
+    """Features may differ only in case or unit, as NeuroKit's HRV_Cd and HRV_CD do. They are numbered."""
+    names: list[str] = []
+    for index, heading in enumerate(headings):
+        name, earlier = heading.name, [h.text for h in headings[:index] if h.name == heading.name]
+        if name and earlier:
+            name = f"{name}_{len(earlier) + 1}"
+        if name and (name in names or heading.text in earlier or (earlier and heading.name in _ROLES)):
+            raise UserError(f"{path} has two columns named {heading.name}; rename one")
+        names.append(name)
+    return names
+
+
 class Sheet:
     """A column is asked for by all the names that it may have."""
 
     def __init__(self, path: Path, options: ReadOptions) -> None:
         self.path = path
         self._table = Table(Source(path, options.notice), _names_rows, options.notice, options.decimal)
-        self.names = [heading.name for heading in self._table.headings]
-        if twice := [name for name in self.names if name and self.names.count(name) > 1]:
-            raise UserError(f"{path} has two columns named {twice[0]}; rename one")
+        self.names = _distinct_names(path, self._table.headings)
         self.lines: list[int] = []
         columns: list[list[str]] = [[] for _ in self.names]
         for chunk in self._table.chunks():
@@ -66,10 +87,27 @@ class Sheet:
         index = self._index(names)
         return np.full(len(self.lines), np.nan) if index is None else self._table.numbers(self._rows, index)
 
+    def seconds(self, *names: str) -> Floats:
+        """Numbers in the heading's unit, `minutes:seconds`, or dates. NaN where there is no such column."""
+        if (index := self._index(names)) is None:
+            return self.numbers(*names)
+        if not any(":" in cell for cell in self._rows.columns[index]):
+            return TimeColumn(self._table, index, None, math.inf).seconds(self._rows)
+        # Each by itself, since these rows are in no order and a step back is not midnight.
+        rows = (
+            Chunk([line], [(cell,) for cell in cells])
+            for line, *cells in zip(self.lines, *self._rows.columns, strict=True)
+        )
+        return np.concatenate([TimeColumn(self._table, index, None, math.inf).seconds(row) for row in rows])
+
+    def other_columns(self) -> list[str]:
+        """Those that do not say who, when or which label."""
+        return [name for name in self.names if name and name not in _ROLES]
+
     def ratings(self) -> Floats:
         kss = self.numbers("kss")
-        for row in np.flatnonzero((kss < 1) | (kss > 9))[:1]:
-            raise self.error(row, f"kss is {kss[row]:g}, and the scale runs from 1 to 9")
+        for row in np.flatnonzero((kss < 1) | (kss > 10))[:1]:
+            raise self.error(row, f"kss is {kss[row]:g}, and the scale runs from 1 to 9, or 10")
         return kss
 
     def error(self, row: int, problem: str) -> UserError:

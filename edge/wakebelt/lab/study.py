@@ -32,7 +32,9 @@ class Data:
     settings: Settings
 
     def rows(self, progress: Callable[[float], None]) -> list[Row]:
-        tables = [] if self.labels else [path for path in self.files if is_sheet(path)]
+        tables = [] if self.labels else [path for path in self.files if not path.is_dir() and is_sheet(path)]
+        if tables and self.drop_noisiest:
+            raise UserError(f"--drop-noisiest needs recordings, and {tables[0]} is a table of features")
         rows = [row for path in tables for row in table_rows(path, self.options, self.words)]
         if recordings := [path for path in self.files if path not in tables]:
             rows += drive_rows(

@@ -16,7 +16,6 @@ from wakebelt.samples import Floats
 from wakebelt.text import quoted
 
 BLINK_COLUMNS = ("freq_z", "amp_z", "dur_z", "vel_z")  # in the order of `BlinkFeatures`
-_NOT_FEATURES = {"", "end", *PERSON, *DRIVE, *TIME, *LABELS}
 
 
 def table_rows(path: Path, options: ReadOptions, words: Words) -> list[Row]:
@@ -34,8 +33,10 @@ def table_rows(path: Path, options: ReadOptions, words: Words) -> list[Row]:
         options.notice(
             f"{path}: {others.total()} rows are neither awake nor drowsy ({listed}), and are left out"
         )
+    if not sheet.has(*TIME):
+        options.notice(f"{path} has no column `t`, so the order of its rows stands for elapsed time")
     rows, counts = [], Counter[tuple[str, str]]()
-    named = zip(sheet.words(*PERSON), sheet.words(*DRIVE), sheet.numbers(*TIME).tolist(), strict=True)
+    named = zip(sheet.words(*PERSON), sheet.words(*DRIVE), sheet.seconds(*TIME).tolist(), strict=True)
     for index, (person, drive, t) in enumerate(named):
         if not (person or drive):
             raise sheet.error(index, "the row names no person or drive")
@@ -50,7 +51,7 @@ def table_rows(path: Path, options: ReadOptions, words: Words) -> list[Row]:
 def _feature_columns(sheet: Sheet, options: ReadOptions) -> dict[str, list[float]]:
     """A column that is mostly words is no feature. A stray word among numbers is an error."""
     columns = {}
-    for name in (name for name in sheet.names if name not in _NOT_FEATURES):
+    for name in sheet.other_columns():
         try:
             columns[name] = sheet.numbers(name).tolist()
         except UserError:
