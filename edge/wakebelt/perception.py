@@ -112,7 +112,7 @@ class Perception:
             self.eyes = Eyes(known.eyes)
 
     def update(self, now: float, blocks: list[Samples]) -> Readings:
-        breath = self.breathing.update(now, blocks)
+        breath = self.breathing.update(now, blocks, watched=self._settings.publish.waveforms)
         oximeter = self.oximetry.update(now, blocks)
         pulses = [*blocks, oximeter.wave] if oximeter.spo2 != NO_SENSOR else blocks
         heart = self.heart.update(now, pulses, breathing=breath.rate.value is None and not breath.still_s)

@@ -114,15 +114,13 @@ Input = Samples | Tick | Health | Speed | Acknowledge | NewDriver | Retune | Res
 
 def gather(blocks: Iterable[Samples], *names: str) -> tuple[Floats, Floats]:
     """The rows that hold all the named signals: their times, and their values with one row per name."""
-    parts = [
-        np.array([block.t, *(block.signals[name] for name in names)])
-        for block in blocks
-        if all(name in block.signals for name in names)
-    ]
+    wanted = set(names)
+    parts = [block for block in blocks if block.signals.keys() >= wanted]
     if not parts:
         return np.empty(0), np.empty((len(names), 0))
-    table = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
+    columns = [block.t for block in parts] + [block.signals[name] for name in names for block in parts]
+    table = np.concatenate(columns).reshape(len(names) + 1, -1)
     known = np.isfinite(table)
-    if not known.all():
+    if np.count_nonzero(known) < known.size:
         table = table[:, known.all(axis=0)]
     return table[0], table[1:]

@@ -11,8 +11,7 @@ from wakebelt.pulse.heart import PulseView
 from wakebelt.reports import Pulse, Trace
 from wakebelt.samples import Floats, Samples
 
-BREATH_POINTS = 10  # breathing is cleaned two seconds at a time
-EYE_POINTS, SPECTRUM_POINTS = 15, 70
+BREATH_POINTS, EYE_POINTS, SPECTRUM_POINTS = 5, 15, 70
 
 
 def thinned(readings: Readings, gazes: Sequence[Gaze], pulse: PulseView | None) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The breathing estimator: cleans every channel as it comes, and studies their last minute now and then."""
+"""The breathing estimator: cleans every channel, and studies their last minute every few seconds."""
 
 import math
 import re
@@ -20,9 +20,8 @@ from wakebelt.settings.breath import BreathSettings
 SIGNAL = re.compile(r"coil_\d+|resp|resp_.+")
 
 # The cost lies in the number of numpy calls, not in their size, so each job waits for a batch.
-CLEAN_STEP_S = 2
-STUDY_STEP_S = 4
-QUALITY_STEP_S = 12
+STUDY_STEP_S = 5
+QUALITY_STEP_S = 15
 LAG_S = 0.5  # samples may come a quarter of a second late, and the median holds two back
 WINDOW_S = 70.0  # the rate's minute, and room for the filters' edge
 WARM_UP_S = 26.0
@@ -52,19 +51,17 @@ class Breathing:
     def configure(self, section: BreathSettings) -> None:
         self._section = section
 
-    def update(self, now: float, blocks: Sequence[Samples]) -> BreathReading:
-        """Take the blocks that came in the second up to `now`."""
+    def update(self, now: float, blocks: Sequence[Samples], *, watched: bool = False) -> BreathReading:
+        """Take the blocks that came in the second up to `now`. If `watched`, clean them at once."""
         self._admit(now, blocks)
         if not self._channels:
             return _NOTHING
         before, self._now = self._now, now
-        clean, study, grade = (
-            now // step != before // step for step in (CLEAN_STEP_S, STUDY_STEP_S, QUALITY_STEP_S)
-        )
-        cleaned = self._clean(now - LAG_S) if clean else None
+        study = now // STUDY_STEP_S != before // STUDY_STEP_S
+        cleaned = self._clean(now - LAG_S) if study or watched else None
         study = study and self._past.shape[2] >= cells(WARM_UP_S)
         if study:
-            self._finding = self._study(grade)
+            self._finding = self._study(grade=now // QUALITY_STEP_S != before // QUALITY_STEP_S)
         finding = self._finding
         still_s = 0.0 if finding.still_since is None else round(now - finding.still_since, 1)
         return BreathReading(finding.rate, finding.breaths if study else (), self._overall, cleaned, still_s)

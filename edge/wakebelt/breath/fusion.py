@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg.blas import dtbsv
 
 from wakebelt.breath.channel import RATE_HZ
 from wakebelt.breath.quality import Quality
@@ -75,11 +76,13 @@ def _z_scores(window: Window) -> Floats:
 
 
 def _random_walk(measurements: Floats, precision: Floats) -> Floats:
-    """A Kalman filter with one state, which every row measures. `precision` is 1/R."""
-    state, variance, states = 0.0, 1.0, []
-    weighted, totals = (measurements * precision).sum(axis=0).tolist(), precision.sum(axis=0).tolist()
-    for evidence, total in zip(weighted, totals, strict=True):
-        variance = 1 / (1 / (variance + PROCESS_NOISE) + total)
-        state += variance * (evidence - total * state)
-        states.append(state)
-    return np.array(states)
+    """A Kalman filter with one state, which every row measures. `precision` is 1/R.
+
+    Its gain settles within a sample or two, so each sample takes the settled one. The recursion
+    x[n] - (1 - gain) x[n-1] = gain * mean is then a banded system, which is quicker solved than looped over.
+    """
+    total = precision.sum(axis=0) + TINY
+    gain = 2 / (1 + np.sqrt(1 + 4 / (PROCESS_NOISE * total)))
+    bands = np.ones((2, len(gain)), order="F")
+    bands[1, :-1] = gain[1:] - 1
+    return np.asarray(dtbsv(1, bands, gain / total * (measurements * precision).sum(axis=0), lower=1))

@@ -53,8 +53,6 @@ class Resampler:
         level = values[0]  # taken out, or a carrier of megahertz would cost the sums their precision
         values = np.concatenate((values[:1], values, values[-1:])) - level
         spans = ticks[1:] - ticks[:-1]
-        in_gap = spans > self._max_gap
-        in_gap[0] = True  # nothing is known before the first sample
         span = ticks.searchsorted(edges, "right") - 1
         into = edges - ticks[span]
 
@@ -64,6 +62,10 @@ class Resampler:
         twice_area = (whole.cumsum() - whole)[span] + (left + at_edge) * into
         cells = level + self._divide(twice_area[1:] - twice_area[:-1], 2 * (edges[1:] - edges[:-1]))
 
+        in_gap = spans > self._max_gap
+        in_gap[0] = spans[0] > 0  # nothing is known before the first sample
+        if not np.count_nonzero(in_gap):
+            return cells, np.ones(len(cells), np.bool_)
         lost = spans * in_gap
         lost_by_edge = (lost.cumsum() - lost)[span] + into * in_gap[span]
         return cells, lost_by_edge[1:] == lost_by_edge[:-1]
