@@ -92,9 +92,9 @@ def test_unbuckling_is_unknown_and_never_a_stopped_breath(sensors):
 
 
 def test_a_breath_that_stops_under_a_worn_belt_is_an_alert():
-    stopped = {"breaths_per_min": Curve((135, 16), (136, 0)), "unevenness": Curve((130, 0.07), (135, 0))}
-    first, *_ = Drive(sensed(stopped, 190, ("belt",))).story()
-    assert first == (pytest.approx(168, abs=8), "no_breathing", "warning")
+    stopped = {"breaths_per_min": Curve((70, 16), (71, 0)), "unevenness": Curve((65, 0.07), (70, 0))}
+    first, *_ = Drive(sensed(stopped, 125, ("belt",))).story()
+    assert first == (pytest.approx(105, abs=8), "no_breathing", "warning")
 
 
 def test_looking_away_is_a_distraction_but_not_while_manoeuvring():

@@ -6,7 +6,8 @@ from tests.support.breathing import CARRIER, SWING, band_noise, between, chest, 
 from tests.support.data import real
 from wakebelt.sim.coils import belt_coils
 from wakebelt.sim.person import Person
-from wakebelt.sim.scenarios import SCENARIOS
+from wakebelt.sim.scenarios import SCENARIOS, Scenario
+from wakebelt.sim.timeline import Span
 
 T = times(260)
 STOP = 100
@@ -85,11 +86,20 @@ def test_a_real_drive_with_dropouts_is_never_still_for_long():
     assert longest(play(table[:, 0], {"resp": table[:, 1]})) < 20
 
 
+def virtual_belt(scenario, seed):
+    t, belt = times(260, 20), belt_coils(Person(scenario, seed), 4, CARRIER)
+    table = np.array([[coil.frequency(at) for coil in belt] for at in t.tolist()])
+    return play(t, {f"coil_{n}": column for n, column in enumerate(table.T, 1)})
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_the_road_rocking_an_unbuckled_virtual_belt_gives_no_rate(seed):
-    t, belt = times(260, 20), belt_coils(Person(SCENARIOS["unbuckled"], seed), 4, CARRIER)
-    table = np.array([[coil.frequency(at) for coil in belt] for at in t.tolist()])
-    readings = play(t, {f"coil_{n}": column for n, column in enumerate(table.T, 1)})
+    readings = virtual_belt(SCENARIOS["unbuckled"], seed)
     assert readings[85].rate.value == approx(16, abs=1)
     assert not any(rates(readings[105:]))
     assert longest(readings) == 0
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_road_rocking_a_belt_that_was_never_worn_gives_no_rate(seed):
+    assert not any(rates(virtual_belt(Scenario(description="", unbuckled=Span(-10)), seed)))

@@ -23,6 +23,8 @@ MIN_CLARITY = 0.2  # twice that of white noise
 FULL_DEPTH = 0.35  # of the usual; a shallower cycle is a breath only if it stands out from the noise
 MIN_DEPTH = 0.08
 SHALLOW_SWING = 2.0  # times the noise
+# Power in the band against that above it. The road's sway reads about 2, and real breathing from 4 to 1,000.
+UNSHAKEN = 4.0
 MIN_VALID = 0.9
 MIN_CALM = 0.5
 MAX_DURATION_S = 16.0  # the band-pass itself rings slower than this after a step
@@ -40,6 +42,8 @@ class Cycles:
     """A breath, not noise or a gap."""
     sound: Mask
     """Well formed and timed while the belt was calm, however shallow."""
+    shaken: bool
+    """Most of them are hardly stronger than the faster shaking of the belt."""
 
     @property
     def start(self) -> Floats:
@@ -52,16 +56,19 @@ class Cycles:
 
 def judge(window: Window, shares: Floats, trace: Trace, depth: Floats, points: Indices) -> Cycles:
     """`shares` is each channel's part in the trace, and `depth` the trace's size against usual breathing."""
-    rows = np.array([trace.clarity, depth, trace.noise, shares @ window.valid > 0, shares @ window.calm])
+    poise = shares @ np.log(window.power / window.shake)
+    rows = np.array([trace.clarity, depth, trace.noise, shares @ window.valid > 0, shares @ window.calm, poise])
     sums, length = rows.cumsum(axis=1), points[2:] - points[:-2]
-    clarity, depth, noise, valid, calm = (sums[:, points[2:]] - sums[:, points[:-2]]) / length
+    clarity, depth, noise, valid, calm, poise = (sums[:, points[2:]] - sums[:, points[:-2]]) / length
     plausible = (clarity > MIN_CLARITY) & (valid > MIN_VALID) & (length < cells(MAX_DURATION_S))
     plausible &= length * len(length) <= MAX_LENGTH * length.sum()
     swings = np.abs(np.diff(trace.wave[points]))
     stands_out = np.minimum(swings[1:], swings[:-1]) > SHALLOW_SWING * np.sqrt(noise)
+    stands_out &= poise > math.log(2 * UNSHAKEN)  # one cycle's reading strays far
     real = plausible & ((depth > FULL_DEPTH) | ((depth > MIN_DEPTH) & stands_out))
     times = window.start + (points + 0.5) / RATE_HZ
-    return Cycles(points, times, clarity, real, plausible & (calm > MIN_CALM))
+    shaken = 2 * np.count_nonzero(poise < math.log(UNSHAKEN)) > len(poise)
+    return Cycles(points, times, clarity, real, plausible & (calm > MIN_CALM), bool(shaken))
 
 
 def rate(cycles: Cycles, now: float, likeness: float) -> Measure:

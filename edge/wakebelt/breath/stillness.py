@@ -18,6 +18,7 @@ JOLT_SHAKE = 4.0  # times the usual, and at least half a breath's size
 STEP_DEPTH = 8.0
 OFF_DEPTH = 15.0  # a step this large, on nearly every channel, is the belt leaving the body
 OFF_SHARE = 0.9
+MEMORY = 0.8  # the usual power falls no faster than this a study, or a stop would soon be the usual
 RECENT_S = 8.0
 SETTLED_S = 15.0  # of breathing after a disturbance, before the belt is known to be on again
 MIN_STILL_S = 10.0  # the clinical definition of an apnoea
@@ -31,8 +32,9 @@ class Stillness:
 
     def remember(self, window: Window, shares: Floats, breathed_at: float) -> None:
         """Note what breathing looks like on each channel, from a belt known to be worn."""
+        least = MEMORY * self._power if len(self._power) == len(shares) else 0
         self._shares, self._worn_at = shares, breathed_at
-        self._power, self._shake = window.usual_power, window.usual_shake
+        self._power, self._shake = np.maximum(window.usual_power, least), window.usual_shake
 
     def forget(self) -> None:
         self._shares, self._power, self._shake = self._shares[:0], self._power[:0], self._shake[:0]

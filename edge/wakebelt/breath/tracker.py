@@ -40,7 +40,7 @@ class Tracker:
         measure = rate(cycles, window.end, wear.likeness) if wear.worn else Measure.unknown("no_breaths")
         if wear.worn and not was_worn:
             stillness.forget()  # it may be another driver, or a looser belt
-        if measure.value and any(breath.trusted for breath in breaths):
+        if measure.value and not cycles.shaken and any(breath.trusted for breath in breaths):
             stillness.remember(window, shares, wear.breathed_at)
         still = stillness.is_still(window, wear.breathed_at)
         return Finding(measure, breaths, wear.breathed_at if still else None)

@@ -17,6 +17,7 @@ SLOPE_SHARE = 0.08  # of a breath: slopes span this much, or noise would hide th
 CHANCE = 0.1  # the most that simulated noise of any colour scores, on average, in likeness less spread
 PROOF, REMINDER = 0.85, 0.45  # above chance, times the root of the number of breaths less two
 PROOF_AFTER_REMOVAL = 1.6  # the road rocks a loose belt, at times almost as evenly as a breath
+PROOF_IF_SHAKEN = 2.0  # our own band-pass turns the road's sway into a fair rhythm
 PROOF_CLARITY = 0.5
 PROOF_LASTS_S = 300.0
 LOST_S = 30.0  # with no breath for this long, the proof is void
@@ -38,7 +39,7 @@ class Wear:
         self.likeness, strength = self._weigh(trace, cycles)
         if now - self._proved_at < PROOF_LASTS_S:
             self._proved_at = now if strength > REMINDER else self._proved_at
-        elif strength > self._needed:
+        elif strength > max(self._needed, PROOF_IF_SHAKEN * cycles.shaken):
             self._needed = PROOF
             self._proved_at = self.breathed_at = now
         self.worn = now - self._proved_at < PROOF_LASTS_S
