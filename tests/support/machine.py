@@ -10,10 +10,10 @@ from tests.support.broker import eventually
 from tests.support.fleet import CHECKOUT
 
 PYTHONS = {"bookworm": "3.11", "trixie": "3.13"}
-# numpy and scipy are here only because unpacking them under emulation takes minutes.
+# pip, numpy and scipy are here only because unpacking them under emulation takes minutes.
 INSTALLED = "systemd-sysv udev dbus kmod iproute2 sudo openssh-server apt-utils linux-image-cloud-amd64"
-INSTALLED += " ca-certificates python3 python3-apt python3-numpy python3-scipy"
-OFFERED = "python3-venv python3-systemd mosquitto mosquitto-clients i2c-tools"
+INSTALLED += " ca-certificates python3 python3-apt python3-pip python3-numpy python3-scipy"
+OFFERED = "python3-systemd mosquitto mosquitto-clients i2c-tools"
 STAND_INS = "python3-picamera2 python3-gpiozero python3-lgpio"  # empty packages, for Raspberry Pi's own
 
 PREPARE = f"""

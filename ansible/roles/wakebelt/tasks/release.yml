@@ -21,9 +21,11 @@
 - name: Make the release
   when: not _wakebelt_complete.stat.exists
   block:
-    # It sees apt's packages, which is the only way to picamera2. Clearing drops what a cut run left.
+    # It sees apt's packages, which is the only way to picamera2, and so needs no pip of its own.
+    # Clearing drops what a cut run left.
     - name: Make a virtual environment
-      ansible.builtin.shell: umask 022 && /usr/bin/python3 -m venv --clear --system-site-packages {{ _wakebelt_release }}
+      ansible.builtin.shell: >-
+        umask 022 && /usr/bin/python3 -m venv --clear --system-site-packages --without-pip {{ _wakebelt_release }}
       changed_when: true
 
     - name: Copy the wheel
@@ -42,7 +44,7 @@
     - name: Install the wheel
       ansible.builtin.shell:
         cmd: >-
-          umask 022 && bin/pip install --quiet --no-cache-dir --only-binary :all: --constraint constraints.txt
+          umask 022 && bin/python -m pip install --quiet --no-cache-dir --only-binary :all: --constraint constraints.txt
           './{{ _wakebelt_wheel.files[0].path | basename }}{{ "[camera]" if _wakebelt_plan.camera else "" }}'
         chdir: "{{ _wakebelt_release }}"
       changed_when: true
