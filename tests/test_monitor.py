@@ -45,6 +45,11 @@ def test_one_sample_at_a_time_gives_the_same_reports():
     assert reports(DRIVE[i : i + 1] for i in range(len(DRIVE))) == uncut("float")
 
 
+def test_samples_whose_times_have_been_seen_already_change_nothing():
+    again = Samples(DRIVE.t[1200:1220], {name: -x[1200:1220] for name, x in DRIVE.signals.items()})
+    assert reports([DRIVE[:1600], again, DRIVE[1600:]]) == uncut("float")
+
+
 def test_the_future_does_not_change_the_past():
     early = reports([DRIVE[:2400]])
     assert only(Event, early)

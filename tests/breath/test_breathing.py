@@ -76,6 +76,12 @@ def test_too_few_breaths_are_unknown(count):
     assert not any(reading.still_s for reading in readings)
 
 
+def test_a_rate_needs_25_seconds_of_breaths_however_clear_they_are():
+    readings = play(T, coils(T, chest(np.maximum(T, 40), 30)))
+    assert not any(rates(readings[:65]))
+    assert readings[80].rate.value == approx(30, abs=1)
+
+
 EMPTY_SEATS = {
     "flat": lambda t, seed: np.full(len(t), 3.8e6),
     "missing": lambda t, seed: np.full(len(t), np.nan),
@@ -126,6 +132,13 @@ def test_a_coil_that_slips_off_is_left_out(fusion):
     readings = play(T, signals, fusion=fusion)
     assert steady(readings[30:], tolerance=1)
     assert readings[-1].qualities["coil_1"] < 0.7 < 0.9 < readings[-1].qualities["coil_2"]
+
+
+def test_one_good_coil_outweighs_three_that_have_slipped_off():
+    signals = coils(T, chest(T), gains=(1, 0, 0, 0))
+    for n in (2, 3, 4):
+        signals[f"coil_{n}"] += SWING * band_noise(T, 0.1, 0.8, n)
+    assert steady(play(T, signals))
 
 
 def test_fidgets_on_each_coil_in_turn_are_gated():

@@ -40,6 +40,7 @@ UNBUCKLINGS = {
     "jolt and step": -25 * (T > STOP) + 8 * between(T, STOP - 2, STOP + 2) * band_noise(T, 0.3, 3),
     "step": -7 * (T > STOP),
     "jolt": 8 * between(T, STOP - 2, STOP + 2) * band_noise(T, 0.2, 0.6),
+    "slow heave": 20 * np.exp(-(((T - STOP) / 3) ** 2)) * np.sin(np.pi * (T - STOP) / 4),
     "rattle": 2 * between(T, STOP - 2, STOP + 2) * band_noise(T, 1.5, 3),
     "slow slide": -12 * np.clip((T - STOP) / 15, 0, 1),
     "unseen": np.where(between(T, STOP, STOP + 3), np.nan, 0),

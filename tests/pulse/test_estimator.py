@@ -15,6 +15,7 @@ from tests.support.pulse import (
     steady,
 )
 from wakebelt.dsp.arithmetic import FIXED
+from wakebelt.pulse import spectrum
 
 
 def ppg(t, x, **options):
@@ -53,6 +54,17 @@ def test_beats_of_alternating_height_are_not_read_as_half():
     t, beats = clock(30), beat_times(160, 30)
     x = pulse_wave(t, beats, np.resize([1, 0.6], len(beats)))
     assert rates(ppg(t, x), 12) == pytest.approx([160] * 19, abs=2)
+
+
+def test_a_fast_peak_does_not_vouch_for_half_its_rate():
+    salience = spectrum.salience(np.where(spectrum.RATES == 162, 100.0, 0.0))
+    assert spectrum.RATES[spectrum.PULSE][salience > 0].tolist() == [162]
+
+
+def test_a_missed_beat_does_not_join_two_intervals_into_one():
+    t, beats = clock(60), beat_times(66, 60)
+    found = beats_of(ppg(t, pulse_wave(t, beats, np.arange(len(beats)) % 13 != 5)))
+    assert max(beat.duration for beat in found) < 1.2
 
 
 def test_an_irregular_rhythm_is_counted():
