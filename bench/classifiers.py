@@ -1,6 +1,6 @@
 """The figures of docs/model-card.md: `wakebelt evaluate` on each labelled set.
 
-    .venv/bin/python bench/classifiers.py [DATA]
+.venv/bin/python bench/classifiers.py [DATA]
 """
 
 import argparse

@@ -79,3 +79,8 @@ def test_the_demo_shows_the_rate_the_levels_and_an_alert_and_ends():
     places = [shown.index(words) for words in ("metrics learning", "metrics awake", "ALERT drowsiness")]
     assert places == sorted(places)
     assert "breathing 16." in shown
+
+
+def test_settings_are_shown_as_utf_8_in_any_locale(monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    assert "/tmp/Zoé" in wakebelt("config", "show", "--set", "state_dir=/tmp/Zoé").stdout

@@ -57,7 +57,8 @@ class Cycles:
 def judge(window: Window, shares: Floats, trace: Trace, depth: Floats, points: Indices) -> Cycles:
     """`shares` is each channel's part in the trace, and `depth` the trace's size against usual breathing."""
     poise = shares @ np.log(window.power / window.shake)
-    rows = np.array([trace.clarity, depth, trace.noise, shares @ window.valid > 0, shares @ window.calm, poise])
+    valid, calm = shares @ window.valid > 0, shares @ window.calm
+    rows = np.array([trace.clarity, depth, trace.noise, valid, calm, poise])
     sums, length = rows.cumsum(axis=1), points[2:] - points[:-2]
     clarity, depth, noise, valid, calm, poise = (sums[:, points[2:]] - sums[:, points[:-2]]) / length
     plausible = (clarity > MIN_CLARITY) & (valid > MIN_VALID) & (length < cells(MAX_DURATION_S))

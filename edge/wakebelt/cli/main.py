@@ -1,5 +1,6 @@
 """The commands, and the one place where a mistake becomes a line of text."""
 
+import io
 import logging
 import os
 import sys
@@ -52,6 +53,8 @@ def wakebelt(
 def main() -> None:
     # Our arrays are small: BLAS threads would only spin, and cost memory.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # JSON and TOML are UTF-8 in any locale
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     logging.basicConfig(format="%(levelname)s %(message)s", level=logging.WARNING)
     try:
         status = app(prog_name="wakebelt", standalone_mode=False)

@@ -29,7 +29,7 @@ def table_rows(path: Path, options: ReadOptions, words: Words) -> list[Row]:
     labels, columns = sheet.words("label"), _feature_columns(sheet, options)
     meanings = list(map(words.meaning, labels, sheet.ratings()))
     if others := Counter(word for word, meaning in zip(labels, meanings, strict=True) if math.isnan(meaning)):
-        listed = ", ".join(quoted(word) for word, _ in others.most_common(5))
+        listed = ", ".join(quoted(word) if word else "KSS 6 or no label" for word, _ in others.most_common(5))
         options.notice(
             f"{path}: {others.total()} rows are neither awake nor drowsy ({listed}), and are left out"
         )

@@ -20,8 +20,9 @@ def draw(sight: Sight) -> Image:
             _outline(image, region.corners, GREEN)
     for eye in sight.eyes:
         _outline(image, eye, YELLOW)
-    words = [sight.reason or "ok", sight.face.tracker if sight.face else ""]
-    cv2.putText(image, " ".join(words), (4, 16), cv2.FONT_HERSHEY_SIMPLEX, 0.5, YELLOW, 1, cv2.LINE_AA)
+    words = (sight.reason or "face and eyes seen").replace("_", " ").capitalize()
+    words += f" (tracker: {sight.face.tracker})" if sight.face else ""
+    cv2.putText(image, words, (4, 16), cv2.FONT_HERSHEY_SIMPLEX, 0.5, YELLOW, 1, cv2.LINE_AA)
     return image
 
 

@@ -34,7 +34,7 @@ def open_device(source: str | int, picamera2: OpenPicamera2) -> Device:
 
 
 def no_opencv(error: ImportError) -> SensorError:
-    return SensorError("no_driver", f"the camera needs OpenCV ({error}); install wakebelt[camera]")
+    return SensorError("no_driver", f"the camera needs OpenCV ({error}); pip install '.[camera]'")
 
 
 def serve(link: Connection) -> None:
