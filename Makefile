@@ -7,7 +7,7 @@ PEERS := .venv/peers
 SUITE ?= bookworm
 VIDEOS ?= ../shared/data/videos
 
-.PHONY: demo test test-deploy setup lint docs bench
+.PHONY: demo test test-deploy test-guards setup lint docs bench
 
 demo: .venv/demo.done
 	@$(BIN)/wakebelt demo
@@ -17,6 +17,9 @@ test: setup
 
 test-deploy: setup
 	$(BIN)/python -m tests.deploy.boot --suite $(SUITE)
+
+test-guards: setup
+	$(BIN)/python -m tests.guards
 
 setup: .venv/setup.done
 

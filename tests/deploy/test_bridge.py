@@ -65,16 +65,15 @@ def test_reports_go_out_and_config_and_receipts_come_in(fleet, local, van, metho
         ("password", {"password": "hunter2"}, "Connection Refused: not authorised"),
         ("password", {"ca_file": "stranger.pem"}, "certificate verify failed"),
         ("password", {"host": "127.0.0.1"}, "host name verification failed"),
-        ("certificate", {"cert_file": "forged.pem", "key_file": "forged.key"}, "Protocol error"),
+        ("certificate", {"cert_file": "forged.pem", "key_file": "forged.key"}, "certificate verify failed"),
     ],
 )
 def test_a_bridge_with_wrong_credentials_is_refused_and_says_why(fleet, local, method, mistake, logged):
     operator = fleet.log_in("fleet.operator")
     fleet.bridge_to(local, method, **mistake)
     local.start()
-    eventually(lambda: logged in local.log.read_text())
-    if method == "certificate":  # only the fleet's broker is sure to know why
-        eventually(lambda: "certificate verify failed" in fleet.log.read_text())
+    witness = fleet if method == "certificate" else local  # TLS 1.3 tells a refused client little
+    eventually(lambda: logged in witness.log.read_text())
     assert not operator.messages
 
 

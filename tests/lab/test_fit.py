@@ -45,9 +45,9 @@ def test_adasyn_adds_rows_to_the_fit():
 
 def test_knowing_the_person_earns_nothing():
     """Each person has their own place and an arbitrary class: only a leak could score well."""
-    rng, person = np.random.default_rng(0), np.repeat(np.arange(40), 6)
-    x = rng.normal(size=(40, 6))[person] + rng.normal(0, 0.01, (240, 6))
-    examples = Examples(list("abcdef"), x, person % 3 == 0, person.astype(str), np.zeros(240))
+    rng, person = np.random.default_rng(0), np.repeat(np.arange(120), 4)
+    x = rng.normal(size=(120, 6))[person] + rng.normal(0, 0.01, (480, 6))
+    examples = Examples(list("abcdef"), x, person % 3 == 0, person.astype(str), np.zeros(480))
     found = fit.cross_validate(examples, fit.Recipe(adasyn=True), 3, lambda _: None)
     assert roc_auc_score(examples.drowsy, found) < 0.7
 

@@ -2,17 +2,19 @@
 
 import json
 import os
+import random
 import shutil
 import socket
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import pytest
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
-from wakebelt.sim.broker import HOST, free_port
+from wakebelt.sim.broker import HOST
 
 MOSQUITTO = shutil.which("mosquitto", path=f"{os.environ['PATH']}:/usr/sbin:/usr/local/sbin")
 EMBEDDED = """
@@ -33,6 +35,16 @@ def eventually(condition, patience_s=60):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.02)
     return result
+
+
+def free_port():
+    """Under the kernel's own range, where a waiting client can connect to itself and so hold the port."""
+    while True:
+        with (
+            suppress(OSError),
+            socket.create_server((HOST, random.SystemRandom().randrange(20000, 32768))) as server,
+        ):
+            return server.getsockname()[1]
 
 
 def is_listening(port):

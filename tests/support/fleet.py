@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.broker import MOSQUITTO, Broker, eventually, is_listening
-from wakebelt.sim.broker import HOST, free_port
+from tests.support.broker import MOSQUITTO, Broker, eventually, free_port, is_listening
+from wakebelt.sim.broker import HOST
 
 CHECKOUT = Path(__file__).parents[2]
 CONFIGS = CHECKOUT / "deploy/mosquitto"
