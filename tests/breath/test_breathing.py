@@ -76,7 +76,7 @@ def test_too_few_breaths_are_unknown(count):
     assert not any(reading.still_s for reading in readings)
 
 
-def test_a_rate_needs_25_seconds_of_breaths_however_clear_they_are():
+def test_the_first_few_breaths_give_no_rate_however_clear_they_are():
     readings = play(T, coils(T, chest(np.maximum(T, 40), 30)))
     assert not any(rates(readings[:65]))
     assert readings[80].rate.value == approx(30, abs=1)

@@ -16,6 +16,8 @@ from tests.support.pulse import (
 )
 from wakebelt.dsp.arithmetic import FIXED
 from wakebelt.pulse import spectrum
+from wakebelt.pulse.tracker import Tracker
+from wakebelt.pulse.window import LENGTH, RATE_HZ
 
 
 def ppg(t, x, **options):
@@ -43,6 +45,14 @@ def test_the_rate_does_not_move_in_steps(size):
     found = [rates(ppg(t, np.sin(2 * np.pi * rate / 60 * t) + noise(t, size)))[-1] for rate in wanted]
     assert found == pytest.approx(wanted, abs=0.8)
     assert len(set(found)) == len(wanted)
+
+
+def test_a_spectral_peak_is_placed_between_bins():
+    t, wanted = np.arange(LENGTH) / RATE_HZ, np.arange(70, 73, 0.3)
+    found = [
+        Tracker().update(np.sin(2 * np.pi * rate / 60 * t) + noise(t, 0.3), False).rate for rate in wanted
+    ]
+    assert np.diff(found) == pytest.approx(np.diff(wanted), abs=0.25)
 
 
 def test_a_strong_dicrotic_wave_is_not_a_beat():
