@@ -7,13 +7,22 @@ PEERS := .venv/peers
 SUITE ?= bookworm
 VIDEOS ?= ../shared/data/videos
 
-.PHONY: demo test test-deploy test-guards setup lint docs bench
+.PHONY: demo test test-bookworm test-deploy test-guards setup lint docs bench
 
 demo: .venv/demo.done
 	@$(BIN)/wakebelt demo
 
 test: setup
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+# The appliance on the oldest libraries that a Pi has. It needs Python 3.11.
+test-bookworm: OLD := .venv/bookworm/bin
+test-bookworm: setup
+	$(PYTHON) -m venv .venv/bookworm
+	$(OLD)/pip install --quiet numpy==1.24.2 scipy==1.10.1 --editable '.[camera,dashboard,demo,formats,lsl]' \
+	  gpiozero hypothesis jsonschema psutil pyedflib pytest
+	$(OLD)/wakebelt models fetch --from .venv/share/wakebelt/models
+	$(OLD)/pytest --ignore tests/lab --ignore tests/dashboard --ignore tests/deploy --ignore tests/test_docs.py
 
 test-deploy: setup
 	$(BIN)/python -m tests.deploy.boot --suite $(SUITE)

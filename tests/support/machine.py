@@ -103,6 +103,8 @@ class Machine:
             f"User pi\nIdentityFile {root}/root/key\nProxyCommand socat - UNIX:{folder}/ssh\n"
             f"ControlMaster auto\nControlPersist yes\nControlPath {folder}/master\nBatchMode yes\n"
             f"UserKnownHostsFile {folder}/known_hosts\nStrictHostKeyChecking accept-new\n"
+            # The serial link can stall until more is written to it.
+            "ServerAliveInterval 1\nServerAliveCountMax 600\n"
         )
 
     def power_on(self):
