@@ -3,7 +3,7 @@
     .venv/bin/python bench/live.py --video ../shared/data/videos/naber.mp4
     .venv/bin/python bench/live.py --pid "$(systemctl show --property MainPID --value wakebelt)"
 
-The first form starts services on virtual devices, whose own cost is included, with a broker on loopback. The
+The first form starts services on virtual devices, whose own cost is included, with the Pi's broker. The
 second measures a running one, such as that of a real Pi.
 """
 
@@ -16,6 +16,7 @@ import tempfile
 import time
 from contextlib import contextmanager, suppress
 from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -33,6 +34,7 @@ from wakebelt.sim.timeline import Spells
 SCENARIOS["awake"] = Scenario(description="", closures=Spells(10, 2.013, (0.8,)))
 """
 MAIN = "from wakebelt.cli.main import main; main()"
+VEHICLE_BROKER = Path(__file__).parents[1] / "deploy/mosquitto/vehicle.conf"
 
 
 @contextmanager
@@ -41,12 +43,13 @@ def broker(port):
         with embedded_broker(port):
             yield
         return
-    # With no configuration it listens on loopback only.
-    with subprocess.Popen([mosquitto, "-p", str(port)], stderr=subprocess.DEVNULL) as process:
-        try:
-            yield
-        finally:
-            process.terminate()
+    with tempfile.NamedTemporaryFile("w", buffering=1) as config:
+        config.write(VEHICLE_BROKER.read_text().replace("1883", str(port)).replace("include_dir", "#"))
+        with subprocess.Popen([mosquitto, "-c", config.name], stderr=subprocess.DEVNULL) as process:
+            try:
+                yield
+            finally:
+                process.terminate()
 
 
 @contextmanager
@@ -118,7 +121,7 @@ if __name__ == "__main__":
     parser.add_argument("--video", help="a clip of a face, to play through the real capture and vision")
     parser.add_argument("--pid", type=int, help="measure this running service alone")
     parser.add_argument("--seconds", type=float, default=30)
-    parser.add_argument("--alerts", type=int, default=100)
+    parser.add_argument("--alerts", type=int, default=200)
     arguments = parser.parse_args()
     with suppress(KeyboardInterrupt):
         if arguments.pid:

@@ -1,4 +1,5 @@
 import signal
+import socket
 import tracemalloc
 
 from paho.mqtt.packettypes import PacketTypes
@@ -30,6 +31,14 @@ def test_an_exception_in_a_callback_does_not_end_delivery(broker, caplog):
     other.say("in", b"4")
     assert eventually(lambda: shares) == [0.25]
     assert "ZeroDivisionError" in caplog.text
+    connection.stop()
+
+
+def test_an_alert_need_not_wait_for_tcp_to_acknowledge_a_metric(broker):
+    connection = Connection(settings_for(broker).mqtt, "van")
+    connection.start()
+    eventually(lambda: connection.connected)
+    assert connection.client.socket().getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)
     connection.stop()
 
 

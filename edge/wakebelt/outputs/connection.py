@@ -1,6 +1,7 @@
 """A paho client that connects when it can, and is driven from one thread."""
 
 import logging
+import socket
 import sys
 import threading
 from collections import deque
@@ -53,6 +54,7 @@ class Connection:
         # Otherwise an exception in a callback ends paho's thread, and the client still looks connected.
         client.suppress_exceptions = True
         client.reconnect_delay_set(1, MAX_RETRY_S)
+        client.on_socket_open = _send_at_once
         client.on_connect = self._on_connect
         client.on_connect_fail = lambda *_: self._complain(explain(sys.exception()))
         client.on_disconnect = self._on_disconnect
@@ -122,3 +124,8 @@ class Connection:
         if problem != self.problem and not self._quiet:
             log.warning("No broker at %s: %s. Retrying", self.address, problem)
         self.problem = problem
+
+
+def _send_at_once(_client: Client, _data: Any, link: Any) -> None:
+    """Otherwise an alert that follows a metric waits some 40 ms for TCP to acknowledge the metric."""
+    link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
