@@ -1,7 +1,6 @@
 """The CPU time of a 640x480 frame, in wakebelt and in MediaPipe's refined face mesh.
 
-    python -m venv /tmp/peer && /tmp/peer/bin/pip install mediapipe==0.10.18
-    .venv/bin/python bench/frame.py /tmp/peer/bin/python ../shared/data/videos
+    .venv/bin/python bench/frame.py .venv/peers/mediapipe-0.10.18/bin/python ../shared/data/videos
 
 Each side runs in a process of its own, on the same frames, and is charged for all its threads from the BGR
 frame to its result. Decoding and start-up are not counted. The sides take turns; each keeps its best round.

@@ -1,6 +1,6 @@
 """An hour of four coils and a pulse wave: our CPU time beside NeuroKit2's, on the same simulated samples.
 
-    .venv/bin/python bench/signals.py .venv/peers/neurokit/bin/python
+    .venv/bin/python bench/signals.py .venv/peers/neurokit2-0.3.0/bin/python
 
 We stream, and give a result each second. NeuroKit2 sees each whole channel, through `rsp_process` and
 `ppg_process`. Neither side is charged for imports or for reading; each keeps its best round.
