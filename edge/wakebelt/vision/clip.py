@@ -16,6 +16,9 @@ MIN_SIDE = 16
 USUAL_FPS, MAX_FPS = 30.0, 1000.0
 MAX_BAD_FRAMES = 100  # in a row, before the rest is given up
 
+# FFmpeg would print many lines of its own complaints. OpenCV reads this once, at its first use of FFmpeg.
+os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")
+
 
 class Clip:
     def __init__(self, path: Path) -> None:
@@ -62,8 +65,6 @@ def _open(path: Path) -> cv2.VideoCapture:
                 raise UserError(f"{path} is empty; name a video file")
     except OSError as error:
         raise UserError(f"cannot read {path}: {error.strerror}") from None
-    # FFmpeg and OpenCV would print their own complaints, many lines of them.
-    os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")
     with quiet():
         capture = cv2.VideoCapture(str(path.resolve()), cv2.CAP_FFMPEG)
     if not capture.isOpened():
